@@ -1,0 +1,37 @@
+"""The ``shape-tensor-stats`` command. Commands import the mathematics late, so ``--help`` is instant."""
+
+import typer
+
+from .. import __version__
+from . import _correspond, _demo, _famis, _landmarks, _outliers, _simulate, _tensor, _tensor_convert
+
+__all__ = ["main"]
+
+app = typer.Typer(
+    help="Statistics of shapes, diffusion tensors and image sequences. For research, not a medical device.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for _module in (_demo, _simulate, _correspond, _outliers, _famis, _landmarks):
+    app.add_typer(_module.app)
+_tensor.app.add_typer(_tensor_convert.app)
+app.add_typer(_tensor.app, name="tensor")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_print_version, help="Print the version."),
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the command line."""
+    app(prog_name="shape-tensor-stats")

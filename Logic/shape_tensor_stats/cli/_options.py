@@ -1,0 +1,21 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Out = Annotated[
+    Path, typer.Option(metavar="DIR", help="Folder for the results, summary.json and report.html.")
+]
+Seed = Annotated[int, typer.Option(min=0, help="Seed of the random numbers; the same seed repeats a run.")]
+Jobs = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="Threads or processes; -1 for every core.", rich_help_panel="Workers"),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS", help="Send the long work to this Dask scheduler.", rich_help_panel="Workers"
+    ),
+]

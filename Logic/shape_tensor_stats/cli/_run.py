@@ -1,0 +1,93 @@
+"""What every command does around its work: progress, warnings, errors and the closing lines."""
+
+import sys
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from .._errors import DataWarning, InputError
+from .._parallel import workers
+from .._progress import Progress
+from .._record import Record
+
+_BAD_INPUT = 2
+_CANCELLED = 130
+_NOT_SETTINGS = ("out", "jobs", "scheduler")  # they cannot change a result
+
+
+@contextmanager
+def analysis(name: str, arguments: Mapping[str, Any], *, synthetic: bool = False) -> Iterator[Progress]:
+    """Run a command that saves a report to ``arguments["out"]``, and print its findings afterwards.
+
+    ``arguments`` are the command's own, as ``locals()`` gives them on its first line.
+    """
+    from ..io._output import check_output_folder
+    from ..io._summary import read_summary
+    from ..report._page import REPORT
+
+    out = Path(arguments["out"])
+    with command(name, arguments, synthetic=synthetic) as progress:
+        check_output_folder(out, name)
+        yield progress
+    summary = read_summary(out)
+    for line in summary["findings"]:
+        _say(line)
+    _say(f"Report, with the caveats: {out / REPORT}")
+
+
+@contextmanager
+def command(name: str, arguments: Mapping[str, Any], *, synthetic: bool = False) -> Iterator[Progress]:
+    """Yield the progress callback of a command. Bad input ends it with one message and status 2."""
+    settings = {key: value for key, value in arguments.items() if key not in _NOT_SETTINGS}
+    record = Record(settings, synthetic=synthetic)
+    try:
+        with (
+            _warnings_said_at_the_end(record),
+            workers(arguments.get("jobs"), scheduler=arguments.get("scheduler")),
+            _progress_bar(name) as progress,
+        ):
+            yield progress
+    except InputError as error:
+        _say(f"Error: {error}", err=True)
+        raise typer.Exit(_BAD_INPUT) from None
+    except MemoryError:
+        _say(
+            "Error: this job needs more memory than is free. Use a mask, a coarser grid or fewer jobs.",
+            err=True,
+        )
+        raise typer.Exit(_BAD_INPUT) from None
+    except KeyboardInterrupt:
+        _say("Cancelled. Any earlier result is untouched.", err=True)
+        raise typer.Exit(_CANCELLED) from None
+
+
+@contextmanager
+def _warnings_said_at_the_end(record: Record) -> Iterator[None]:
+    with record, warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)
+        yield
+    for message in record.warnings:
+        _say(f"Warning: {message}", err=True)
+
+
+@contextmanager
+def _progress_bar(title: str) -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
+    with Bar(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(title, total=1.0)
+        yield lambda share: bar.update(task, completed=share)
+
+
+def _say(line: str, *, err: bool = False) -> None:
+    """Print a line, also where a redirected Windows stream cannot encode a Greek letter."""
+    encoding = getattr(sys.stderr if err else sys.stdout, "encoding", None) or "utf-8"
+    typer.echo(line.encode(encoding, errors="backslashreplace").decode(encoding), err=err)

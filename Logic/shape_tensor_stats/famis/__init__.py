@@ -1,0 +1,1 @@
+"""Factor analysis of image sequences (Buvat, Benali and Di Paola 1998)."""

@@ -1,0 +1,85 @@
+"""One HTML page: the finding, its caveats, the evidence, and how it was made."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib import resources
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._record import Record, current_record
+from ..io._summary import build_summary, write_summary
+from ._figures import Picture
+
+REPORT = "report.html"
+_MOST_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns. Numbers are shown to four significant digits; pass text for any other form."""
+
+    caption: str
+    columns: Mapping[str, Any]
+
+    @property
+    def rows(self) -> list[tuple[Any, ...]]:
+        return list(zip(*self.columns.values(), strict=True))
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading over paragraphs of plain text, pictures and tables."""
+
+    heading: str
+    content: Sequence[str | Picture | Table]
+
+
+@dataclass(frozen=True)
+class Page:
+    """``findings`` and ``caveats`` are plain sentences; ``reference`` cites the method's paper."""
+
+    title: str
+    findings: Sequence[str]
+    caveats: Sequence[str]
+    sections: Sequence[Section]
+    reference: str
+
+
+def write_report(folder: Path, analysis: str, page: Page, results: Mapping[str, Any]) -> None:
+    """Write ``summary.json`` and ``report.html``, with the provenance of the open `Record`."""
+    record = current_record() or Record(
+        warnings=["This report was saved outside a Record, so it lists no settings, inputs or warnings."]
+    )
+    summary = build_summary(analysis, results, page.findings, page.caveats, record)
+    write_summary(folder, summary)
+    (folder / REPORT).write_text(_render(page, summary), encoding="utf-8", errors="replace")
+
+
+def _render(page: Page, summary: Mapping[str, Any]) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["cell"] = _cell
+    environment.tests["picture"] = lambda item: isinstance(item, Picture)
+    template = resources.files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
+    return environment.from_string(template).render(page=page, summary=summary, most_rows=_MOST_ROWS)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, Integral):
+        return str(value)
+    if isinstance(value, Real):
+        number = float(value)
+        if np.isnan(number):
+            return "–"
+        return f"{number:,.0f}" if 1e4 <= abs(number) < 1e12 else f"{number:.4g}"
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_cell, value))
+    return "–" if value is None else str(value)

@@ -1,0 +1,6 @@
+"""Seeded synthetic data for the demo, Slicer's Sample Data and tests."""
+
+from ._cephalograms import *
+from ._heart import *
+from ._kidneys import *
+from ._renogram import *
