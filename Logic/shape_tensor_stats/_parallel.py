@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from contextvars import Context, ContextVar, copy_context
@@ -119,7 +119,7 @@ def _remotely(function: Callable[[T], R], task: T) -> tuple[R, Record]:
     return Context().run(recorded)
 
 
-def _in_order(submit: Callable[[T], Any], tasks: Iterable[T], window: int) -> Any:
+def _in_order(submit: Callable[[T], Any], tasks: Iterable[T], window: int) -> Generator[Any, None, None]:
     """Yield the results of the futures that ``submit`` returns, with at most ``window`` under way."""
     pending: deque[Any] = deque()
     try:
@@ -134,7 +134,7 @@ def _in_order(submit: Callable[[T], Any], tasks: Iterable[T], window: int) -> An
             future.cancel()
 
 
-def _in_processes(jobs: int, function: Callable[[T], R], tasks: Sequence[T]) -> Any:
+def _in_processes(jobs: int, function: Callable[[T], R], tasks: Sequence[T]) -> Generator[R, None, None]:
     # joblib's executor, not its Parallel: that one runs ahead of a slow consumer without bound.
     from joblib.externals.loky import get_reusable_executor
 
@@ -143,7 +143,7 @@ def _in_processes(jobs: int, function: Callable[[T], R], tasks: Sequence[T]) -> 
     return _in_order(partial(pool.submit, function), tasks, 2 * jobs)
 
 
-def _on_cluster(client: Any, function: Callable[[T], R], tasks: Sequence[T]) -> Any:
+def _on_cluster(client: Any, function: Callable[[T], R], tasks: Sequence[T]) -> Generator[R, None, None]:
     # The function and the arrays bound to it travel once. As a task's result, not as scattered data,
     # the scheduler can make it again when the worker that held it dies.
     shared = client.submit(_Sealed.open, _Sealed(function), pure=False)
