@@ -1,1 +1,6 @@
-__all__: list[str] = []
+"""Diffusion tensor volumes in the conventions of NRRD, FSL, MRtrix, DIPY and ANTs."""
+
+from ._read import read_tensors
+from ._write import write_tensors
+
+__all__ = ["read_tensors", "write_tensors"]

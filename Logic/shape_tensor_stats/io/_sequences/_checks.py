@@ -1,0 +1,57 @@
+"""What every sequence reader checks."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._record import warn
+from ..._types import Array, FloatArray
+from .._limits import MOST_FRAMES, check_at_most
+from ._sequence import ImageSequence
+
+_OVERLAP_BY_ROUNDING = 0.1  # share of a frame; scanners round the start times
+
+
+def check_frame_count(source: object, frames: int, slices: int) -> None:
+    if frames < 2:
+        what = f"one volume of {slices} slices" if slices > 1 else "a single image"
+        raise InputError(
+            f"{source} holds {what}, not a sequence: a stack of slices is not a series of frames. Give the "
+            "4D file, the original dynamic DICOM file, or the folder with all the time points."
+        )
+    check_at_most(source, frames, MOST_FRAMES, "frames")
+
+
+def checked_sequence(
+    source: str, data: Array, affine: FloatArray, fields: Mapping[str, Any]
+) -> ImageSequence:
+    """Return the sequence with these ``fields``, if its timing is possible."""
+    try:
+        sequence = ImageSequence(data, affine, **fields)
+    except InputError as error:
+        raise InputError(f"{source}: {error} Correct the header.") from None
+    starts, durations = sequence.frame_starts, sequence.frame_durations
+    for name, values in (("duration", durations), ("decay factor", sequence.decay_factors)):
+        if values is not None and values.min() <= 0:
+            raise InputError(
+                f"{source}: frame {values.argmin() + 1} has the {name} {values.min():g}. Correct the header."
+            )
+    if starts is None:
+        return sequence
+    steps = np.diff(starts)
+    if steps.min() <= 0:
+        late = int(np.argmax(steps <= 0)) + 1
+        raise InputError(
+            f"{source}: start times must increase, but frame {late + 1} starts at {starts[late]:g} s and "
+            f"frame {late} at {starts[late - 1]:g} s. Correct the timing."
+        )
+    if durations is not None and sequence.axis == "time":
+        overlaps = np.flatnonzero(steps < (1 - _OVERLAP_BY_ROUNDING) * durations[:-1])
+        if overlaps.size:
+            warn(
+                f"In {source}, {overlaps.size} frames last beyond the start of the next, first frame "
+                f"{overlaps[0] + 1}. Check the timing and its unit."
+            )
+    return sequence

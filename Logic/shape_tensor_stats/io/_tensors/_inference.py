@@ -1,0 +1,92 @@
+"""The order and frame of six components in a file whose header does not settle them."""
+
+from ..._errors import InputError
+from ..._record import warn
+from ..._types import Array
+from .._nifti import SYMMETRIC_MATRIX, NiftiImage
+from .._stored import StoredImage
+from ._conventions import CONVENTIONS, DIAGONAL_FIRST, LOWER, UPPER, is_right_handed, stamp
+from ._evidence import Evidence
+
+FIT_FIRST = "Fit tensors to it first, with SlicerDMRI, FSL's dtifit, MRtrix's dwi2tensor or DIPY."
+NAME_IT = "Name the program that wrote it with the convention option (--convention)"
+_USERS = {UPPER: "fsl", DIAGONAL_FIRST: "mrtrix", LOWER: "dipy or ants"}
+
+
+def settle(image: StoredImage, values: Array, convention: str | None) -> tuple[str, str]:
+    """Return the convention and the order of the components. What is inferred is said."""
+    evidence = Evidence(values)
+    if evidence.are_intensities:
+        raise InputError(
+            f"{image.path} is not a tensor volume: its six volumes are all positive, like those of a "
+            f"diffusion-weighted image. {FIT_FIRST}"
+        )
+    if convention is not None:
+        return convention, _checked_order(image, evidence, convention)
+    convention, basis = _inferred(image, evidence)
+    chosen = CONVENTIONS[convention]
+    title = "ANTs or DIPY" if chosen.order == LOWER and not is_right_handed(image.affine) else chosen.title
+    warn(
+        f"{image.path.name} was read as {title} tensors, going by {basis}: order {chosen.order}, in "
+        f"{chosen.axes}. If another program wrote it, directions may be wrong; name the convention."
+    )
+    return convention, chosen.order
+
+
+def _checked_order(image: StoredImage, evidence: Evidence, convention: str) -> str:
+    order = CONVENTIONS[convention].order
+    if convention == "dipy" and not _is_marked(image) and evidence.fits(UPPER):
+        if evidence.fits(LOWER) and not evidence.is_empty:
+            warn(f"DIPY writes two orders, and both fit {image.path.name}. It was read as {LOWER}.")
+        else:
+            return UPPER  # what DIPY's own workflow writes in four dimensions
+    if evidence.fits(order):
+        return order
+    best = max(_USERS, key=evidence.share)
+    if evidence.share(best) > 0.5 > evidence.share(order):
+        raise InputError(
+            f"{image.path} does not follow the convention '{convention}': in the order {order}, "
+            f"{evidence.share(order):.0%} of its tensors are positive definite, against "
+            f"{evidence.share(best):.0%} in the order of {_USERS[best]} ({best}). Check the convention."
+        )
+    warn(
+        f"Only {evidence.share(order):.0%} of the tensors in {image.path.name} are positive definite. "
+        "Check the convention, and that these are diffusion tensors."
+    )
+    return order
+
+
+def _inferred(image: StoredImage, evidence: Evidence) -> tuple[str, str]:
+    """Return the convention, and what it was told from."""
+    orders = evidence.orders
+    for name, convention in CONVENTIONS.items():
+        if isinstance(image, NiftiImage) and image.description == stamp(name) and convention.order in orders:
+            return name, "the description in its header"
+    if not orders:
+        raise InputError(
+            f"{image.path} does not look like diffusion tensors: in no known order are its six volumes the "
+            f"elements of positive definite matrices. If they are tensors: {NAME_IT}."
+        )
+    if _is_marked(image):
+        if LOWER not in orders:
+            raise InputError(
+                f"The header of {image.path} declares the order {LOWER}, but its values fit {orders[0]} "
+                f"({_USERS[orders[0]]}). {NAME_IT}."
+            )
+        orders = [LOWER]
+    if len(orders) > 1:
+        raise InputError(
+            f"The values of {image.path} do not tell the order of its components. {NAME_IT}: "
+            f"{' or '.join(_USERS[order] for order in orders)}."
+        )
+    if orders == [LOWER] and is_right_handed(image.affine):
+        raise InputError(
+            f"{image.path} may come from ANTs or from DIPY. On a right-handed grid like this one they give "
+            f"xy and xz opposite signs, and the file cannot tell which holds. {NAME_IT}: ants or dipy."
+        )
+    basis = "its header and values" if _is_marked(image) else "its values"
+    return {UPPER: "fsl", DIAGONAL_FIRST: "mrtrix", LOWER: "ants"}[orders[0]], basis
+
+
+def _is_marked(image: StoredImage) -> bool:
+    return isinstance(image, NiftiImage) and image.intent == SYMMETRIC_MATRIX

@@ -1,0 +1,130 @@
+"""Tensor files to tensors in RAS axes."""
+
+import numpy as np
+
+from ..._checks import check_choice
+from ..._errors import InputError
+from ..._record import warn
+from ..._types import Array, FloatArray, PathLike
+from ...tensors import TensorImage
+from .._images import open_image
+from .._mif import MifImage
+from .._nrrd import NrrdImage
+from .._stored import StoredImage
+from ._conventions import CONVENTIONS, FULL, UPPER, frame_of, mixed, unpacking
+from ._evidence import sample_voxels
+from ._inference import FIT_FIRST, NAME_IT, settle
+
+_TENSOR_KINDS = {"3d-symmetric-matrix": 6, "3d-masked-symmetric-matrix": 7, "3d-matrix": 9}
+_LEAST_CONFIDENCE = 0.5
+
+
+def read_tensors(path: PathLike, *, convention: str | None = None) -> TensorImage:
+    """Read a diffusion tensor volume from NRRD, NIfTI or MRtrix's .mif, and turn it into RAS axes.
+
+    Values keep their unit and their precision (single or double); zero, NaN and non-positive tensors are
+    kept as fitted. The confidence of a 7-component NRRD becomes the mask, and tensors outside it zero.
+
+    Parameters
+    ----------
+    convention : ``nrrd``, ``fsl``, ``mrtrix``, ``dipy`` or ``ants``. A NRRD header states its own. For
+        NIfTI it is by default inferred from the values, with a warning that says what was assumed; where it
+        cannot be told, an `InputError` asks for it.
+    """
+    if convention is not None:
+        check_choice(convention, CONVENTIONS, "convention")
+    image = open_image(path)
+    _refuse_other_images(image)
+    if isinstance(image, NrrdImage) and (_is_declared(image) or convention in (None, "nrrd")):
+        _note_unused(image, convention, "nrrd")
+        return _read_nrrd(image, convention)
+    if image.components != 6:
+        raise InputError(
+            f"{image.path} has {image.components} volumes, not the 6 of a tensor, and no frame for them. It "
+            f"may be a diffusion-weighted image. {FIT_FIRST} Save nine-component tensors as NRRD."
+        )
+    if isinstance(image, MifImage):
+        _note_unused(image, convention, "mrtrix")
+        convention = "mrtrix"
+    elif convention == "nrrd":
+        raise InputError(f"{image.path} is not a NRRD file. Its convention is fsl, mrtrix, dipy or ants.")
+    values = image.read()
+    convention, order = settle(image, values, convention)
+    return TensorImage(_in_world(values, order, frame_of(convention, image.affine)), image.affine)
+
+
+def _read_nrrd(image: NrrdImage, convention: str | None) -> TensorImage:
+    has_frame = "measurementframe" in image.fields
+    if not (_is_declared(image) or has_frame or convention):
+        raise InputError(
+            f"The header of {image.path} declares neither tensors nor a measurement frame. If it does hold "
+            f"tensors: {NAME_IT}; nrrd stands for the order {UPPER} in the axes of the file's space."
+        )
+    if not np.isfinite(image.frame).all() or np.linalg.matrix_rank(image.frame) < 3:
+        raise InputError(f"The measurement frame of {image.path} is singular. Correct it in the header.")
+    values, mask = image.read(), None
+    if image.components == 7:
+        values, mask = values[..., 1:], np.ascontiguousarray(values[..., 0] >= _LEAST_CONFIDENCE)
+    if image.components == 9:
+        _check_symmetry(image, values)
+    elif not _is_declared(image):
+        settle(image, values, "nrrd")
+        warn(f"{image.path.name} does not declare tensors. It was read in NRRD's order, {UPPER}.")
+    if not has_frame:
+        warn(
+            f"{image.path.name} has no measurement frame. Its tensors were taken to be in the axes of its "
+            f"space ({image.fields.get('space', 'LPS')}); check the directions."
+        )
+    tensors = _in_world(values, FULL if image.components == 9 else UPPER, image.frame)
+    if mask is not None:
+        tensors[~mask] = 0
+    return TensorImage(tensors, image.affine, mask)
+
+
+def _in_world(values: Array, order: str, frame: FloatArray) -> FloatArray:
+    return mixed(values, unpacking(order, frame)).reshape(*values.shape[:3], 3, 3)
+
+
+def _is_declared(image: StoredImage) -> bool:
+    kind = image.of_components("kinds").lower() if isinstance(image, NrrdImage) else ""
+    return _TENSOR_KINDS.get(kind) == image.components
+
+
+def _note_unused(image: StoredImage, given: str | None, own: str) -> None:
+    if given not in (None, own):
+        warn(f"The convention '{given}' was not applied to {image.path.name}, whose format has its own.")
+
+
+def _check_symmetry(image: StoredImage, values: Array) -> None:
+    matrices = sample_voxels(values).reshape(-1, 3, 3)
+    matrices /= np.abs(matrices).max(axis=(1, 2), keepdims=True)
+    uneven = np.abs(matrices - matrices.transpose(0, 2, 1)).max(axis=(1, 2)) > 1e-3
+    if uneven.sum() > 0.01 * len(uneven):
+        raise InputError(
+            f"{image.path} is not a tensor volume: its nine values per voxel are not symmetric matrices. It "
+            f"may be a Jacobian, or a diffusion-weighted image. {FIT_FIRST}"
+        )
+
+
+def _refuse_other_images(image: StoredImage) -> None:
+    """Say what a file is when its header shows that it holds no tensors."""
+    count = image.components
+    if count == 1:
+        raise InputError(
+            f"{image.path} is a scalar image, such as an FA map or a mask, not a tensor volume. Give the "
+            "tensors from which it was made (FSL's dtifit writes them with --save_tensor)."
+        )
+    if count == 3:
+        raise InputError(
+            f"{image.path} has three values per voxel, like an eigenvector or colour FA map; a tensor has "
+            "six. Give the tensors from which it was made."
+        )
+    if isinstance(image, NrrdImage):
+        weighted = image.keys.get("modality", "").strip() == "DWMRI" and not _is_declared(image)
+    else:
+        weighted = isinstance(image, MifImage) and image.has_gradients and count != 6
+    if weighted or count not in (6, 7, 9):
+        raise InputError(
+            f"{image.path} {'is' if weighted else 'looks like'} a diffusion-weighted image of {count} "
+            f"volumes, not a tensor volume. {FIT_FIRST}"
+        )

@@ -1,0 +1,139 @@
+"""Transforms as Slicer, ITK and ANTs write them: in LPS, from output points to input points."""
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._record import record_input, warn
+from ..._types import FloatArray, PathLike
+from ..._volume import Volume, as_affine
+from .._images import IMAGE_SUFFIXES, existing_file, open_image
+from .._itk import itk_affine, itk_errors
+from .._limits import check_holds, check_image_size, reading
+from .._nifti import DISPLACEMENT, VECTOR, NiftiImage
+from .._nrrd import NrrdImage
+from .._stored import LPS_TO_RAS
+from .._voxels import first_bytes
+
+_CONVERT = "In Slicer's Transforms module, convert it to a displacement field and save that as .nrrd."
+_SAMPLES_PER_SPLINE_CELL = 16
+_MOST_SAMPLES_PER_AXIS = 192
+
+
+def read_transform(path: PathLike) -> FloatArray | Volume:
+    """Read a transform of Slicer, ITK or ANTs (.tfm, .txt, .mat, .h5, or a displacement field image).
+
+    A linear transform is returned as the 4×4 matrix that takes input RAS to output RAS, which is the matrix
+    that Slicer shows. Any other is returned as a `Volume` of (i, j, k, 3) displacements in RAS mm, in the
+    sense of resampling: an output point plus its displacement is the input point.
+    """
+    file = existing_file(path)
+    if file.name.lower().endswith(IMAGE_SUFFIXES):
+        return _read_field(file)
+    import SimpleITK as sitk
+
+    _check_transform_file(file)
+    with itk_errors(file, "ITK transform", f"If Slicer opens it: {_CONVERT}"):
+        transform = sitk.ReadTransform(str(file)).Downcast()
+        if transform.GetDimension() != 3:
+            raise InputError(f"{file} holds a {transform.GetDimension()}D transform; a 3D one is needed.")
+        result = _matrix(file, transform) if transform.IsLinear() else _sampled(file, transform)
+    record_input(file)
+    return result
+
+
+def _check_transform_file(path: Path) -> None:
+    start, _ = first_bytes(path, 4096)
+    if re.fullmatch(rb"(#.*\n)*[-+.\deE\s]+", start):
+        raise InputError(
+            f"{path} is a bare matrix, as FSL and MRtrix write, which does not say in which coordinates or "
+            "direction it works. Convert it to an ITK transform, for FSL with c3d_affine_tool -fsl2ras -oitk."
+        )
+    if b"Transform" not in start and not start.startswith(b"\x89HDF"):
+        raise InputError(f"{path} is not an ITK transform (.tfm, .txt, .mat, .h5) or a displacement field.")
+    if path.suffix.lower() in (".tfm", ".txt"):
+        with reading(path, "ITK transform"):
+            _check_text(path, path.read_text(encoding="latin-1"))
+
+
+def _check_text(path: Path, text: str) -> None:
+    """ITK fills in what a text file lacks, and takes memory for whatever grid it declares."""
+    for entry in re.split(r"(?m)^Transform:", text)[1:]:
+        name = entry.partition("\n")[0].strip()
+        if name.startswith("Composite"):
+            continue
+        lines = dict(re.findall(r"(?m)^(\w*Parameters):(.*)", entry))
+        if set(lines) != {"Parameters", "FixedParameters"}:
+            raise ValueError(f"its {name} lacks parameters")
+        free, fixed = ([float(x) for x in lines[key].split()] for key in ("Parameters", "FixedParameters"))
+        if "BSpline" in name or "Field" in name:
+            check_holds(path, 8 * 3 * math.prod(int(size) for size in fixed[:3]), 8 * len(free))
+        elif name.endswith("3_3") and len(fixed) < 3 and not name.startswith(("Translation", "Identity")):
+            raise ValueError(f"its {name} lacks its centre")
+
+
+def _matrix(path: Path, transform: Any) -> FloatArray:
+    origin, *ends = (np.array(transform.TransformPoint(p)) for p in np.eye(4, 3, -1).tolist())
+    backwards = np.eye(4)
+    backwards[:3] = np.column_stack([*(end - origin for end in ends), origin])
+    return LPS_TO_RAS @ np.linalg.inv(as_affine(backwards, f"The transform in {path}")) @ LPS_TO_RAS
+
+
+def _sampled(path: Path, transform: Any) -> Volume:
+    """Evaluate a transform on the grid of the part that is applied first, which lies in output space."""
+    import SimpleITK as sitk
+
+    first = transform
+    while isinstance(first, sitk.CompositeTransform):
+        first = first.GetBackTransform().Downcast()
+    if isinstance(first, sitk.DisplacementFieldTransform):
+        field = first.GetDisplacementField()
+        grid = field.GetSize(), field.GetOrigin(), field.GetSpacing(), field.GetDirection()
+    elif isinstance(first, sitk.BSplineTransform):
+        mesh = np.array(first.GetTransformDomainMeshSize())
+        cells = np.minimum(mesh * _SAMPLES_PER_SPLINE_CELL, _MOST_SAMPLES_PER_AXIS)
+        spacing = first.GetTransformDomainPhysicalDimensions() / cells
+        origin, direction = first.GetTransformDomainOrigin(), first.GetTransformDomainDirection()
+        grid = (cells + 1).tolist(), origin, spacing.tolist(), direction
+        warn(
+            f"The B-spline in {path.name} was sampled as a displacement field, every {spacing.max():.3g} mm."
+        )
+    else:
+        raise InputError(f"{path} holds a non-linear transform without a grid in output space. {_CONVERT}")
+    check_image_size(path, (*grid[0], 3), 8)
+    field = sitk.TransformToDisplacementField(transform, sitk.sitkVectorFloat64, *grid)
+    vectors = sitk.GetArrayFromImage(field).transpose(2, 1, 0, 3)
+    return _field(path, vectors, LPS_TO_RAS[:3, :3], itk_affine(path, field))
+
+
+def _read_field(path: Path) -> Volume:
+    image = open_image(path)
+    if image.components != 3:
+        raise InputError(
+            f"{path} is not a displacement field: it has {image.components} values per voxel instead of 3."
+        )
+    frame = LPS_TO_RAS[:3, :3]
+    if isinstance(image, NrrdImage):
+        if not np.allclose(image.frame, frame):
+            warn(
+                f"The vectors of {path.name} were read in the frame that its header states, which is not LPS."
+            )
+        frame = image.frame
+    elif isinstance(image, NiftiImage) and image.intent == DISPLACEMENT:
+        frame = np.eye(3)
+    elif path.suffix.lower() not in (".mha", ".mhd") and getattr(image, "intent", None) != VECTOR:
+        raise InputError(
+            f"{path} is not marked as an ITK or ANTs displacement field. The warps of FSL, SPM and MRtrix "
+            "use other coordinates; convert it to ITK's first."
+        )
+    return _field(path, image.read(), frame, image.affine)
+
+
+def _field(path: Path, vectors: FloatArray, frame: FloatArray, affine: FloatArray) -> Volume:
+    if not (np.isfinite(vectors).all() and np.isfinite(frame).all()):
+        raise InputError(f"{path} holds missing or infinite displacements. Run the registration again.")
+    return Volume(vectors @ frame.T.astype(np.result_type(vectors.dtype, np.float32)), affine)
