@@ -1,1 +1,5 @@
-__all__: list[str] = []
+"""The report of outliers in matched pairs."""
+
+from ._save import save_outliers
+
+__all__ = ["save_outliers"]
