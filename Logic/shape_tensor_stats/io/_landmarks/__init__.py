@@ -1,1 +1,18 @@
-__all__: list[str] = []
+"""Landmark files, one format a module, and what is done to landmarks before an analysis."""
+
+from ._combine import combine_landmarks
+from ._pair import LandmarkPairs, pair_landmarks
+from ._population import Landmarks
+from ._prepare import prepare_landmarks
+from ._read import read_landmarks
+from ._write import write_landmarks
+
+__all__ = [
+    "LandmarkPairs",
+    "Landmarks",
+    "combine_landmarks",
+    "pair_landmarks",
+    "prepare_landmarks",
+    "read_landmarks",
+    "write_landmarks",
+]

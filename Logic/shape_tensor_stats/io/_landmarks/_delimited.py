@@ -1,0 +1,70 @@
+"""From delimited text to rows of cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from io import StringIO
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from ..._errors import InputError
+from ._limits import MOST_CELLS
+from ._numbers import is_number
+
+_SEPARATORS = "\t;|, "  # the earlier ones are less likely to occur inside a cell
+_SAMPLE_ROWS = 80
+_SAMPLE_CELLS = 40
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+def split_rows(text: str, path: Path) -> list[Row]:
+    """Return the rows that are not empty, with trimmed cells. The separator is found from the content."""
+    declared = re.match(r'"?sep=(.)"?[,;]*$', text.partition("\n")[0], re.IGNORECASE)
+    text = text[declared.end() :] if declared else text
+    separator = declared[1] if declared and declared[1] in _SEPARATORS else _find_separator(text)
+    if text.count(separator if separator != " " else "\n") + text.count("\n") > MOST_CELLS:
+        raise InputError(f"{path} has more cells than the limit of {MOST_CELLS:,}.")
+    rows: list[Row] = []
+    try:
+        rows.extend(_rows(text, separator))
+    except csv.Error as error:
+        line = rows[-1].line + 1 if rows else 1
+        raise InputError(f"{path}, from line {line}: not a table ({error}). Check its quotes.") from None
+    return rows
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    if separator == " ":
+        text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
+    reader = csv.reader(StringIO(text + "\n"), delimiter=separator, skipinitialspace=True)
+    previous = 0
+    for cells in reader:
+        if reader.line_num > previous + 1 and any(
+            cell.count(separator) > 2 and "\n" in cell for cell in cells
+        ):
+            raise csv.Error("a quotation mark is not closed")  # and has swallowed the rows after it
+        previous = reader.line_num
+        if any(trimmed := [cell.strip() for cell in cells]):
+            yield Row(reader.line_num, trimmed)
+
+
+def _find_separator(text: str) -> str:
+    """Return the first separator that leaves most of the digits in cells that are numbers."""
+    sample = text.lstrip()[: 1 << 16]
+    scores = dict.fromkeys(_SEPARATORS, 0)
+    for separator in filter(sample.replace("\t", "\t ").__contains__, _SEPARATORS):
+        with suppress(csv.Error):
+            for _, cells in islice(_rows(sample, separator), _SAMPLE_ROWS):
+                numbers = [cell for cell in cells[:_SAMPLE_CELLS] if " " not in cell and is_number(cell)]
+                scores[separator] += sum(map(len, numbers)) if len(cells) > 1 else 0
+    best = max(scores.values())
+    return next(separator for separator, score in scores.items() if score >= 0.6 * best) if best else ","

@@ -1,0 +1,51 @@
+"""Telling a file's format from its content, and reading it."""
+
+from pathlib import Path
+from types import ModuleType
+
+from ..._errors import InputError
+from ..._record import record_input
+from .._text import preview_text, read_text
+from . import _fcsv, _markups, _morphologika, _nts, _pts, _table, _tps, _workbook
+from ._limits import MOST_FILE_BYTES
+from ._specimen import NoLandmarksError, Options, Specimen
+
+TABLES = (_table, _workbook)
+_SELF_EVIDENT = (_markups, _fcsv, _pts, _morphologika, _tps, _nts)
+# The suffix counts only where the content says nothing, so that a damaged file gets its own format's message.
+_BY_SUFFIX = {".mrk.json": _markups, ".fcsv": _fcsv, ".tps": _tps, ".nts": _nts, ".pts": _pts}
+_HEAD_BYTES = 1 << 14
+
+
+def format_of(path: Path) -> ModuleType | None:
+    """Return the module that reads ``path``, or None for a binary file of another kind."""
+    try:
+        with path.open("rb") as file:
+            start = file.read(_HEAD_BYTES)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    if start.startswith(b"PK\x03\x04"):
+        return _workbook
+    head = preview_text(start)
+    evident = (module for module in _SELF_EVIDENT if head is not None and module.recognises(head))
+    named = (module for suffix, module in _BY_SUFFIX.items() if path.name.lower().endswith(suffix))
+    return next(evident, None) or next(named, None if head is None else _table)
+
+
+def read_file(path: Path, module: ModuleType | None, options: Options) -> list[Specimen]:
+    if module is None:
+        advice = (
+            "Save it as .xlsx or CSV, without a password."
+            if path.suffix.lower() in (".xls", ".xlsx")
+            else "Landmarks come as .mrk.json, .fcsv, CSV, .xlsx, TPS, NTS, Morphologika or .pts."
+        )
+        raise NoLandmarksError(f"{path} is a binary file, not one of landmarks. {advice}")
+    if module is _workbook:
+        specimens = _workbook.read(path, options)
+    else:
+        text = read_text(path, most_bytes=MOST_FILE_BYTES, encoding=options.encoding)
+        if not text.strip():
+            raise NoLandmarksError(f"{path} is empty.")
+        specimens = module.read(text, path, options)
+    record_input(path)
+    return specimens

@@ -1,0 +1,124 @@
+"""Long tables: a row per landmark, of one specimen or of many."""
+
+from collections import Counter
+from itertools import accumulate, groupby, permutations
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._types import FloatArray
+from ._grid import Table, is_counter
+from ._header import LANDMARK_NAMES, SPECIMEN_NAMES, Coordinates, columns_named
+from ._labels import numeric_order
+from ._limits import MOST_CELLS
+from ._specimen import Options, Specimen
+from ._wording import listed, quoted
+
+_SLICER_FLAGS = ("defined|selected|visible|locked",)
+_MOST_KEY_COLUMNS = 12
+
+
+def read_long(table: Table, coordinates: Coordinates, options: Options) -> list[Specimen]:
+    (columns,) = coordinates.columns
+    points = table.numbers(columns, options.decimal)
+    for column in columns_named(table.names, ("defined",)):
+        points[[text.lower() in ("0", "false") for text in table.texts(column)]] = np.nan
+    known = [*columns, *columns_named(table.names, _SLICER_FLAGS)]
+    specimen, landmark, notes = _key_columns(table, known)
+    label = next((c for c in columns_named(table.names, ("label",)) if c != specimen), landmark)
+    notes += table.unused([*known, specimen, landmark, label])
+    labels = None if label is None else table.texts(label)
+    if specimen is None:
+        order = numeric_order(table.texts(landmark)) if landmark not in (None, *_labels(table)) else None
+        if order is not None and labels is not None:
+            points, labels = points[order], [labels[row] for row in order]
+        return [Specimen(points, None, labels, coordinates.lps, notes=notes)]
+
+    ids = list(accumulate(table.texts(specimen), lambda above, text: text or above))  # merged cells
+    if not ids[0]:
+        raise InputError(f"{table.at(table.rows[0])} has no id. Fill in {table.name(specimen)}.")
+    if landmark is None or labels is None:
+        rows: dict[str, list[int]] = {}
+        for row, name in enumerate(ids):
+            rows.setdefault(name, []).append(row)
+        return [Specimen(points[own], name, None, coordinates.lps, notes=notes) for name, own in rows.items()]
+    by_id, labels, gaps = _pivot(table, points, ids, table.texts(landmark), labels)
+    return [Specimen(own, name, labels, coordinates.lps, notes=notes + gaps) for name, own in by_id.items()]
+
+
+def _labels(table: Table) -> list[int]:
+    return columns_named(table.names, ("label", "name"))
+
+
+def _key_columns(table: Table, known: list[int]) -> tuple[int | None, int | None, tuple[str, ...]]:
+    """Return the columns of the specimen and of the landmark: by their names, else by how they repeat."""
+    others = [c for c in range(len(table.names)) if c not in known and any(table.texts(c))]
+    count = {column: len(set(table.texts(column))) for column in others}
+    repeating = [column for column in others if count[column] < len(table.rows)]
+    landmark = next((c for c in columns_named(table.names, LANDMARK_NAMES) if c in others), None)
+    named = [c for c in columns_named(table.names, SPECIMEN_NAMES) if c in others]
+    specimen = next((column for column in named if column in repeating), None)
+    if specimen is not None and landmark is not None:
+        return specimen, landmark, ()
+    if specimen is None and landmark is not None and landmark not in repeating:
+        return None, landmark, ()
+
+    for one, other in permutations([c for c in repeating if count[c] > 1][:_MOST_KEY_COLUMNS], 2):
+        if specimen in (None, one) and landmark in (None, other):
+            crossed = len(set(zip(table.texts(one), table.texts(other), strict=True))) == len(table.rows)
+            if crossed and count[one] * count[other] <= 1.25 * len(table.rows):
+                note = f"{table.name(one)} was taken as the specimen and {table.name(other)} as the landmark"
+                return one, other, (note,)
+    if specimen is not None:
+        return specimen, None, ()
+    for column in repeating:
+        runs = [len(list(run)) for _, run in groupby(table.texts(column))]
+        in_blocks = 1 < len(runs) == count[column] and min(runs) > 2
+        if (in_blocks and column != landmark) or (
+            column == landmark and 2 * count[column] <= len(table.rows)
+        ):
+            raise InputError(
+                f"{table.place} seems to hold several specimens, since {table.name(column)} repeats. "
+                "Name the column that tells the specimens apart 'id', and that of the landmarks 'landmark'."
+            )
+    distinct = [column for column in others if column not in repeating and not table.is_numeric(column)]
+    counters = [column for column in others if is_counter(table.texts(column))]
+    return None, landmark if landmark is not None else next(iter(distinct + named + counters), None), ()
+
+
+def _pivot(
+    table: Table, points: FloatArray, ids: list[str], keys: list[str], labels: list[str]
+) -> tuple[dict[str, FloatArray], list[str], tuple[str, ...]]:
+    """Return each specimen's points in one order of the landmarks, their labels, and a note of any gaps."""
+    keys = [_landmark_key(key) for key in keys]
+    first: dict[tuple[str, str], int] = {}
+    for row, pair in enumerate(zip(ids, keys, strict=True)):
+        if not pair[1]:
+            raise InputError(f"{table.at(table.rows[row])} does not say which landmark it is. Fill that in.")
+        if first.setdefault(pair, row) != row:
+            raise InputError(
+                f"{table.at(table.rows[row])} repeats landmark {quoted(pair[1])} of {quoted(pair[0])} from "
+                f"{table.line_word} {table.rows[first[pair]].line}. Remove one, or give each occasion its "
+                "own file or its own ids."
+            )
+    label_of = dict(zip(reversed(keys), reversed(labels), strict=True))
+    found = list(dict.fromkeys(keys))
+    place = {found[index]: position for position, index in enumerate(numeric_order(found))}
+    counts = Counter(ids)
+    if len(counts) * len(place) > min(2 * len(ids), MOST_CELLS):
+        raise InputError(
+            f"{table.place}: its {len(counts)} specimens share few of their {len(place)} landmark names "
+            f"({listed(found)}). Give each landmark the same name in every specimen."
+        )
+    by_id = {name: np.full((len(place), points.shape[1]), np.nan) for name in counts}
+    for name, key, point in zip(ids, keys, points, strict=True):
+        by_id[name][place[key]] = point
+    short = [f"{name} has {count}" for name, count in counts.items() if count < len(place)]
+    note = f"Of {len(place)} landmarks, {listed(short)}; those without a row count as missing"
+    return by_id, [label_of[key] for key in place], (note,) if short else ()
+
+
+def _landmark_key(text: str) -> str:
+    """Let "01", "1" and "1.0" be one landmark, and "Nasion" and "nasion" too."""
+    whole, _, fraction = text.partition(".")
+    return (whole.lstrip("0") or "0") if whole.isdecimal() and not fraction.strip("0") else text.casefold()

@@ -1,0 +1,135 @@
+"""Pairing the specimens of two occasions."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._record import warn
+from ...shapes._consensus import consensus, fit_to
+from ._combine import combine_landmarks
+from ._grid import is_counter
+from ._matching import match_ids, shared_id
+from ._population import Landmarks
+from ._prepare import prepare_occasions
+from ._wording import counted, listed
+
+_UNLIKE_RADII = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class LandmarkPairs:
+    """The same subjects on two occasions, row for row and ready for an analysis.
+
+    Attributes
+    ----------
+    before, after : the landmarks, under each occasion's own ids.
+    ids : a name per pair, without the tag of the occasion.
+    unpaired : the ids that found no partner.
+    """
+
+    before: Landmarks
+    after: Landmarks
+    ids: list[str]
+    unpaired: list[str]
+
+
+def pair_landmarks(
+    before: Landmarks,
+    after: Landmarks,
+    *,
+    missing: str = "refuse",
+    suspect: str = "refuse",
+    by_order: bool = False,
+) -> LandmarkPairs:
+    """Pair specimens by id, and prepare them together as `prepare_landmarks` does.
+
+    Ids may differ by a tag of the occasion, as ``s1_MR1`` and ``s1_MR2`` do; a warning then shows the pairing.
+    Specimens without a partner are named and left out.
+
+    Parameters
+    ----------
+    missing, suspect : as in `prepare_landmarks`. Dropping a specimen drops its pair.
+    by_order : pair first with first and so on, whatever the ids.
+    """
+    if before.points.shape[1:] != after.points.shape[1:]:
+        (k, d), (other_k, other_d) = before.points.shape[1:], after.points.shape[1:]
+        raise InputError(
+            f"The occasions have unequal landmarks: {k} in {d}D before, {other_k} in {other_d}D after. "
+            "Give both the same."
+        )
+    rows = _by_order(before, after) if by_order else _by_id(before, after)
+    firsts, seconds = [before.ids[row] for row in rows], [after.ids[row] for row in rows.values()]
+    unpaired = _unpaired(before, set(rows), "first") + _unpaired(after, set(rows.values()), "second")
+    pooled = combine_landmarks(
+        Landmarks(side.points[list(own)], [f"{name} ({occasion})" for name in ids], side.labels)
+        for side, own, ids, occasion in (
+            (before, rows, firsts, "before"),
+            (after, rows.values(), seconds, "after"),
+        )
+    )
+    pooled, kept = prepare_occasions(pooled, 2, missing=missing, suspect=suspect)
+    firsts, seconds = ([ids[row] for row in kept[: len(kept) // 2]] for ids in (firsts, seconds))
+    earlier, later = np.split(pooled.points, 2)
+    if (
+        np.median(fit_to(later, consensus(earlier)).misfits - fit_to(earlier, consensus(earlier)).misfits)
+        > _UNLIKE_RADII
+    ):
+        warn("The two occasions are very unlike in shape. Check that their landmarks are in the same order.")
+    shared = [a if a == b else shared_id(a, b) for a, b in zip(firsts, seconds, strict=True)]
+    ids = shared if all(shared) and len(set(shared)) == len(shared) and not by_order else firsts
+    return LandmarkPairs(
+        Landmarks(earlier, firsts, pooled.labels), Landmarks(later, seconds, pooled.labels), ids, unpaired
+    )
+
+
+def _by_order(before: Landmarks, after: Landmarks) -> dict[int, int]:
+    if len(before.ids) != len(after.ids):
+        raise InputError(f"Cannot pair {len(before.ids)} specimens with {len(after.ids)} by their order.")
+    rows = {row: row for row in range(len(before.ids))}
+    warn(f"Specimens were paired by their order, as asked: {_shown(before, after, rows)}.")
+    return rows
+
+
+def _by_id(before: Landmarks, after: Landmarks) -> dict[int, int]:
+    for side, occasion in ((before, "first"), (after, "second")):
+        counts = Counter(re.sub(r"#[0-9]+$", "", name) for name in side.ids)
+        if repeated := [name for name in dict.fromkeys(side.ids) if counts[name] > 1]:
+            raise InputError(
+                f"Ids repeat on the {occasion} occasion ({listed(repeated)}), so their partners cannot be "
+                "told. Give each subject one id of its own."
+            )
+    if is_counter(before.ids) and is_counter(after.ids):
+        if before.ids != after.ids:
+            raise InputError(
+                f"The specimens have only running numbers, {before.ids[0]} to {before.ids[-1]} and "
+                f"{after.ids[0]} to {after.ids[-1]}, which do not show who is who. Give them ids."
+            )
+        warn("The ids are running numbers, so the pairs are right only if both occasions are in one order.")
+    rows = match_ids(before.ids, after.ids)
+    if not rows:
+        raise InputError(
+            f"No id of the first occasion ({listed(before.ids, 3)}) matches one of the second "
+            f"({listed(after.ids, 3)}). Give each subject the same id, apart from a tag such as _pre and "
+            "_post; or, if both are in one order, use --pair-by-order."
+        )
+    if inexact := {row: partner for row, partner in rows.items() if before.ids[row] != after.ids[partner]}:
+        warn(
+            f"Made {counted(len(inexact), 'pair')} of ids that are not equal: {_shown(before, after, inexact)}."
+        )
+    return rows
+
+
+def _shown(before: Landmarks, after: Landmarks, rows: dict[int, int]) -> str:
+    return listed((f"{before.ids[row]} with {after.ids[partner]}" for row, partner in rows.items()), 6, "; ")
+
+
+def _unpaired(side: Landmarks, paired: set[int], occasion: str) -> list[str]:
+    names = [name for row, name in enumerate(side.ids) if row not in paired]
+    if names:
+        warn(
+            f"Left out {counted(len(names), 'unpaired specimen')} of the {occasion} occasion: {listed(names, 12)}."
+        )
+    return names

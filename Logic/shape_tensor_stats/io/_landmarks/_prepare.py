@@ -1,0 +1,143 @@
+"""Making landmarks ready for an analysis: naming their faults, and dealing with missing points."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._checks import check_choice
+from ..._errors import InputError
+from ..._record import warn
+from ..._types import BoolArray
+from ...shapes._missing import estimate_missing, reference_shape
+from ...shapes._screening import flat_axis, screen
+from ._faults import copies, doubts, grave_faults, points_named
+from ._population import Landmarks, select
+from ._wording import counted, listed
+
+_ON_MISSING = ("refuse", "drop-landmarks", "drop-specimens", "estimate")
+_ON_SUSPECT = ("refuse", "drop", "keep")
+
+
+def prepare_landmarks(landmarks: Landmarks, *, missing: str = "refuse", suspect: str = "refuse") -> Landmarks:
+    """Check landmarks for what would spoil an analysis, and return them without missing points.
+
+    Lesser doubts, such as landmarks that seem swapped or that coincide, are warnings. 3D specimens that all
+    have one constant coordinate, as points placed on radiographs do, become 2D.
+
+    Parameters
+    ----------
+    missing : what to do about missing points: "refuse", "drop-landmarks", "drop-specimens", or "estimate"
+        them by a thin-plate spline from the mean shape.
+    suspect : what to do about specimens that are mirrored, in another unit or have a wild point: "refuse",
+        "drop" or "keep".
+    """
+    return prepare_occasions(landmarks, 1, missing=missing, suspect=suspect)[0]
+
+
+def prepare_occasions(
+    pooled: Landmarks, occasions: int, *, missing: str, suspect: str
+) -> tuple[Landmarks, list[int]]:
+    """Prepare the same subjects on several occasions, one block of rows after the other.
+
+    A subject is kept or dropped on all occasions. Returns the landmarks and the rows that were kept.
+    """
+    check_choice(missing, _ON_MISSING, "missing")
+    check_choice(suspect, _ON_SUSPECT, "suspect")
+    pooled = _flattened(pooled)
+    dropped = _screened(pooled, missing, suspect)
+    if missing == "drop-specimens":
+        incomplete = np.isnan(pooled.points).any(axis=(1, 2))
+        _say_dropped("specimen", [pooled.ids[row] for row in np.flatnonzero(incomplete)])
+        dropped |= incomplete
+    kept = np.flatnonzero(np.tile(~dropped.reshape(occasions, -1).any(axis=0), occasions)).tolist()
+    if not kept:
+        raise InputError("No specimen is left after dropping. Try --missing estimate or drop-landmarks.")
+    pooled = select(pooled, kept)
+    blocks = np.split(np.arange(len(kept)), occasions)
+    for doubt in (doubt for rows in blocks for doubt in copies(select(pooled, rows))):
+        warn(doubt)
+    if missing == "drop-landmarks":
+        pooled = _without_incomplete_landmarks(pooled)
+    return _estimated(pooled, blocks), kept
+
+
+def _flattened(landmarks: Landmarks) -> Landmarks:
+    axis = flat_axis(landmarks.points)
+    if axis is None:
+        return landmarks
+    warn(f"Each specimen has one {'xyz'[axis]} for all its landmarks, so the data are analysed in 2D.")
+    return Landmarks(np.delete(landmarks.points, axis, axis=2), landmarks.ids, landmarks.labels)
+
+
+def _screened(landmarks: Landmarks, missing: str, suspect: str) -> BoolArray:
+    """Refuse or warn, naming every fault at once. Returns the specimens to drop."""
+    found = screen(landmarks.points)
+    faults = grave_faults(landmarks, found)
+    suspects = found.collapsed | found.mirrored | found.rescaled | found.wild.any(axis=1)
+    gaps = np.isnan(landmarks.points[..., 0]) & ~(suspects & (suspect == "drop"))[:, None]
+    refusals = []
+    if faults and suspect == "refuse":
+        refusals += [*faults, "Correct the files, or go on with --suspect drop or --suspect keep."]
+    if gaps.any() and missing == "refuse":
+        refusals.append(
+            f"{counted(gaps.sum(), 'point')} {'is' if gaps.sum() == 1 else 'are'} missing: "
+            f"{points_named(landmarks, gaps)}. Choose --missing estimate, drop-landmarks or drop-specimens."
+        )
+    if refusals:
+        raise InputError("\n".join(refusals))
+    for fault in faults:
+        warn(
+            f"{fault} {'These were dropped' if suspect == 'drop' else 'These were kept, and may spoil the results'}."
+        )
+    for doubt in doubts(landmarks, found):
+        warn(doubt)
+    return suspects & (suspect == "drop")
+
+
+def _say_dropped(noun: str, names: Sequence[str]) -> None:
+    if names:
+        warn(f"Dropped {counted(len(names), noun)} with missing points: {listed(names, 12)}.")
+
+
+def _without_incomplete_landmarks(landmarks: Landmarks) -> Landmarks:
+    complete = np.isfinite(landmarks.points).all(axis=(0, 2))
+    labels = np.array(landmarks.labels, dtype=object)
+    if complete.sum() < min(3, len(complete)):
+        raise InputError(
+            f"Only {complete.sum()} of the {len(complete)} landmarks are present in every specimen. "
+            "Try --missing estimate or drop-specimens."
+        )
+    _say_dropped("landmark", labels[~complete].tolist())
+    return Landmarks(landmarks.points[:, complete], landmarks.ids, labels[complete])
+
+
+def _estimated(landmarks: Landmarks, blocks: Sequence[np.ndarray]) -> Landmarks:
+    """Estimate each occasion's missing points from its own mean shape."""
+    gaps = np.isnan(landmarks.points[..., 0])
+    if not gaps.any():
+        return landmarks
+    points = landmarks.points.copy()
+    for rows in (rows for rows in blocks if gaps[rows].any()):
+        reference = reference_shape(landmarks.points[rows])
+        if unknown := [landmarks.labels[column] for column in np.flatnonzero(np.isnan(reference[:, 0]))]:
+            raise InputError(
+                f"No specimen shows where landmark {listed(unknown)} belongs, so it cannot be estimated. "
+                "Use --missing drop-landmarks."
+            )
+        for row in rows[gaps[rows].any(axis=1)]:
+            try:
+                if 2 * gaps[row].sum() > gaps.shape[1]:
+                    raise InputError(
+                        f"It lacks {gaps[row].sum()} of {gaps.shape[1]} landmarks, more than half."
+                    )
+                points[row] = estimate_missing(points[row], reference)
+            except InputError as error:
+                raise InputError(
+                    f"The missing points of {landmarks.ids[row]} cannot be estimated. {error} "
+                    "Remove it, or use --missing drop-specimens."
+                ) from None
+    warn(
+        f"Estimated {counted(gaps.sum(), 'missing point')} by a thin-plate spline from the mean shape: "
+        f"{points_named(landmarks, gaps)}. Estimated points vary less than measured ones."
+    )
+    return Landmarks(points, landmarks.ids, landmarks.labels)

@@ -1,0 +1,126 @@
+"""Finding the faults of landmark data that would spoil an analysis.
+
+Distances are in radii: the root mean squared distance of the typical shape's landmarks from their centre.
+A fault must be large both in radii and against the variation of the sample.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from .._types import BoolArray, FloatArray, IntArray
+from ._consensus import Fit, consensus, fit_to, median, remoteness
+
+_WILD_RADII = 3.0
+_STRAY_RADII = 0.75
+_TIMES_USUAL = 10.0
+_UNLIKE_RADII = 0.4
+_UNIT_GAP = 5.0  # millimetres against centimetres, less the natural spread of sizes
+_SIZE_GAP = 2.0
+_MOST_SWAPPED = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """What is amiss with each of n specimens of k landmarks.
+
+    Attributes
+    ----------
+    collapsed : (n,) all the points are in one place.
+    mirrored : (n,) the mirror image fits the others far better.
+    wild : (n, k) the point is far outside the specimen.
+    rescaled : (n,) a gap that suggests another unit parts its size from that of most.
+    odd_sized : (n,) a smaller gap does.
+    relative_sizes : (n,) size over the typical size.
+    swapped : (n, k) the point is where another belongs, and the reverse.
+    stray : (n, k) the point is far from its usual place, but neither wild nor swapped.
+    unlike : (n,) the whole shape is far from the others, for none of these causes.
+    """
+
+    collapsed: BoolArray
+    mirrored: BoolArray
+    wild: BoolArray
+    rescaled: BoolArray
+    odd_sized: BoolArray
+    relative_sizes: FloatArray
+    swapped: BoolArray
+    stray: BoolArray
+    unlike: BoolArray
+
+
+def screen(points: FloatArray) -> Screening:
+    """Compare specimens (n, k, d), which may have missing points, with their resistant consensus."""
+    present = np.isfinite(points[..., 0]).sum(axis=1)
+    collapsed = (present > 1) & (np.fmax.reduce(points, axis=1) == np.fmin.reduce(points, axis=1)).all(axis=1)
+    coded = _coded(points)
+    judged = (present > points.shape[2]) & ~collapsed
+    points = np.where((judged[:, None] & ~coded)[..., None], points, np.nan)
+    shape = consensus(points)
+    fit = fit_to(points, shape, reflect=True)
+    misfits, turned_only = fit.misfits, fit_to(points, shape).misfits
+    usual_misfit = np.median(misfits[judged]) if judged.any() else 0.0
+    mirrored = (turned_only > np.maximum(2 * misfits, max(2.5 * usual_misfit, 0.1))) & (usual_misfit < 0.3)
+
+    usual = np.fmax(median(fit.residuals, axis=0), median(fit.residuals.ravel(), axis=0))
+    unusual = fit.residuals > _TIMES_USUAL * usual
+    swapped = _swapped(fit, shape, usual)
+    wild = coded | (unusual & ~swapped & (fit.residuals > _WILD_RADII))
+    stray = unusual & ~swapped & ~wild & (fit.residuals > _STRAY_RADII)
+    unlike = (misfits > max(_UNLIKE_RADII, 4 * usual_misfit)) & ~(wild | swapped).any(axis=1)
+    sizes = np.where(fit.sizes > 0, fit.sizes, np.nan)
+    rescaled, odd_sized = _beyond_gap(sizes, _UNIT_GAP), _beyond_gap(sizes, _SIZE_GAP)
+    relative = sizes / median(np.where(odd_sized, np.nan, sizes), axis=0)
+    stray &= ~unlike[:, None]
+    return Screening(
+        collapsed, mirrored & ~unlike, wild, rescaled, odd_sized & ~rescaled, relative, swapped, stray, unlike
+    )
+
+
+def coincident(points: FloatArray) -> IntArray:
+    """Return rows of (specimen, landmark, later landmark) for the landmarks that share one position."""
+    order = np.lexsort(points.transpose(2, 0, 1))
+    ordered = np.take_along_axis(points, order[..., None], axis=1)
+    specimen, rank = np.nonzero((ordered[:, 1:] == ordered[:, :-1]).all(axis=2))
+    return np.column_stack([specimen, order[specimen, rank], order[specimen, rank + 1]])
+
+
+def flat_axis(points: FloatArray) -> int | None:
+    """Return the one axis along which no 3D specimen has any extent, as on a radiograph; else None."""
+    extents = np.nan_to_num(np.fmax.reduce(points, axis=1) - np.fmin.reduce(points, axis=1))
+    flat = np.flatnonzero((extents <= 1e-7 * extents.max(axis=1, keepdims=True)).all(axis=0))
+    return int(flat[0]) if points.shape[2] == 3 and len(flat) == 1 else None
+
+
+def _coded(points: FloatArray) -> BoolArray:
+    """Find remote points like (−1998, −1998, −1998), however many specimens have them."""
+    return (np.ptp(np.abs(points), axis=2) == 0) & (remoteness(points) > 2 * _WILD_RADII)
+
+
+def _swapped(fit: Fit, shape: FloatArray, usual: FloatArray) -> BoolArray:
+    """Find misplaced points that all come home when dealt out anew among their own landmarks."""
+    misplaced = fit.residuals > np.maximum(5 * usual, 0.05)
+    swapped = np.zeros_like(misplaced)
+    counts = misplaced.sum(axis=1)
+    for specimen in np.flatnonzero((counts > 1) & (counts <= _MOST_SWAPPED)):
+        (own,) = np.nonzero(misplaced[specimen])
+        distances = np.linalg.norm(fit.fitted[specimen, own, None] - shape[own], axis=2)
+        rows, homes = scipy.optimize.linear_sum_assignment(distances)
+        gains = 3 * distances[rows, homes] < distances[rows, rows]
+        while (gains & ~gains[homes]).any():  # keep whole cycles only
+            gains &= gains[homes]
+        swapped[specimen, own] = gains
+    return swapped
+
+
+def _beyond_gap(sizes: FloatArray, ratio: float) -> BoolArray:
+    """Split the sorted sizes wherever one is ``ratio`` times the last; mark all but the largest group."""
+    known = np.isfinite(sizes)
+    beyond = np.zeros(len(sizes), dtype=bool)
+    if known.any():
+        ordered = np.sort(sizes[known])
+        groups = np.searchsorted(ordered[1:][ordered[1:] > ratio * ordered[:-1]], sizes[known], side="right")
+        votes = np.bincount(groups).astype(float)
+        votes[groups[0]] += 0.5
+        beyond[known] = groups != votes.argmax()
+    return beyond
