@@ -50,7 +50,7 @@ def write_shape_model(path: PathLike, model: "ShapeModel") -> None:
 
 
 def read_shape_model(path: PathLike) -> "ShapeModel":
-    """Load a model saved by `write_shape_model` or by ``simulate``. A seed draws the same shapes as before."""
+    """Load a model saved by `write_shape_model` or by ``simulate``. It draws the same shapes as before."""
     source = Path(path)
     content = _read_content(source)
     try:

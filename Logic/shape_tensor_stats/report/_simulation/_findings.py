@@ -1,0 +1,157 @@
+"""What a shape model and its checks come to, in plain sentences. The panel shows these too."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._types import FloatArray
+from ...shapes._simulation._gaussianity import share_reaching
+from ...shapes._simulation._verification import ModelChecks, Retests
+
+if TYPE_CHECKING:
+    from ...shapes._simulation._model import ShapeModel
+
+_LEVEL = 0.05
+_LEVEL_EACH = _LEVEL / 2  # two tests are read together
+_SMALL_SAMPLE = 20
+_MOST_OF_THE_VARIANCE = 0.9
+_NAMED_CASES = 3
+
+
+def findings(model: "ShapeModel", checks: ModelChecks | None = None) -> list[str]:
+    """Return the main results. Without ``checks``, only what the model itself knows."""
+    k, d = model.mean_.shape
+    count = model.n_components_
+    lines = [
+        f"The model describes {model.n_specimens_} specimens of {k} landmarks in {d}D by {count} "
+        f"component{'s' * (count > 1)}, with {percent(model.explained_variance_ratio_.sum())} of their "
+        "variance."
+    ]
+    if checks is None or checks._retests is None:
+        return [*lines, _power(model)]
+    verdict = _VERDICTS[power_verdict(model, checks)]
+    return [*lines, _gaussianity(checks, checks._retests), f"{_power(model)} {verdict}"]
+
+
+def caveats(model: "ShapeModel", checks: ModelChecks | None = None) -> list[str]:
+    """Return what a reader must know before relying on the model."""
+    n, count, kept = model.n_specimens_, model.n_components_, model.explained_variance_ratio_.sum()
+    lines = []
+    if kept < _MOST_OF_THE_VARIANCE:
+        lines.append(
+            f"Simulated shapes lack the other {percent(1 - kept)} of the variance, so they are more alike "
+            "than real ones. More components keep more of it, but weaken the test and the fit of α."
+        )
+    if n < _SMALL_SAMPLE:
+        lines.append(
+            f"{n} specimens say little about a population: the components are uncertain, and only a gross "
+            "departure from a Gaussian could be found."
+        )
+    if not model.match_covariance and model.alpha_ < 1:
+        lines.append("The covariance was not matched, so simulated shapes vary more than the components do.")
+    if checks is None:
+        lines.append("The model was not checked against its specimens in this run.")
+    elif checks._retests is None:
+        lines.append("There are too few specimens to test Gaussianity.")
+    elif checks._retests.n_components < count:
+        lines.append(f"Only the first {checks._retests.n_components} of the {count} components were tested.")
+    if checks is not None and is_rejected(checks):
+        lines.append(
+            "A case that drives a non-Gaussian direction may be natural variation, a landmarking error or a "
+            "member of another group. Look at it before removing it."
+        )
+    lines.append(
+        "The model is one population, symmetric about its mean: it cannot imitate subgroups or a one-sided "
+        "skew. Simulated shapes carry no information beyond that of the specimens."
+    )
+    return lines
+
+
+def is_rejected(checks: ModelChecks) -> bool:
+    return any(test.p_value <= _LEVEL_EACH for test in checks.tests.values())
+
+
+def direction_p_values(checks: ModelChecks, retests: Retests) -> FloatArray:
+    """Return how often a Gaussian sample's best direction reaches each one; never less than the test's p."""
+    test = checks.tests[retests.contrast]
+    return np.maximum(share_reaching(test.null, retests.directions.statistics), test.p_value)
+
+
+def tail_shares(checks: ModelChecks) -> dict[str, dict[str, float]]:
+    """Return, by measure and by model, the share of simulated populations as extreme as the data."""
+    retests, tails = checks._retests, checks._tails
+    if retests is None:
+        return {}
+    shares = {
+        name: {
+            "gaussian": test.p_value,
+            "model": float(share_reaching(retests.simulated[name], test._ranked)),
+        }
+        for name, test in checks.tests.items()
+    }
+    if tails is not None:
+        shares["largest_distance"] = {
+            name: float(share_reaching(lengths[:, -1], tails.observed[-1]))
+            for name, lengths in (("gaussian", tails.gaussian), ("model", tails.radial))
+        }
+    return shares
+
+
+_VERDICTS = {
+    "helps": "The power helps: populations simulated with it are about as extreme as the data, which "
+    "Gaussian ones are not.",
+    "not enough": "The power is not enough: the data are still more extreme than nearly all populations "
+    "simulated with it.",
+    "too strong": "The power is too strong: nearly all populations simulated with it are more extreme than "
+    "the data.",
+    "not needed": "There is no clear evidence that these data need a power; a Gaussian model would do.",
+    "unused": "So the simulated shapes do not imitate the way in which the data depart from a Gaussian.",
+}
+
+
+def power_verdict(model: "ShapeModel", checks: ModelChecks) -> str:
+    """Return whether the radial power helps, as a key of the sentences above."""
+    heavy_tailed = model.alpha_interval_ is not None and model.alpha_interval_[1] < 1
+    departs = is_rejected(checks) or heavy_tailed
+    if model.alpha_ == 1:
+        return "unused" if departs else "not needed"
+    least = min(tail_shares(checks)[name]["model"] for name in checks.tests)
+    if least >= 1 - _LEVEL_EACH:
+        return "too strong"
+    if not departs:
+        return "not needed"
+    return "helps" if least > _LEVEL_EACH else "not enough"
+
+
+def percent(share: float) -> str:
+    """Round a share, but never to all or nothing when it is neither."""
+    if 0.995 <= share < 1 - 1e-9:
+        return "over 99%"
+    return "under 1%" if 1e-9 < share <= 0.005 else f"{share:.0%}"
+
+
+def _gaussianity(checks: ModelChecks, retests: Retests) -> str:
+    evidence = "; ".join(
+        f"largest {name} {test.statistic:.2f}, p = {test.p_value:.2g}" for name, test in checks.tests.items()
+    )
+    if not is_rejected(checks):
+        if any(test.p_value <= _LEVEL for test in checks.tests.values()):
+            return f"There is weak evidence that the shapes are not Gaussian ({evidence})."
+        return f"No departure from a Gaussian population was found ({evidence})."
+    sentence = f"The shapes are not Gaussian ({evidence})."
+    telling = retests.directions.cases[direction_p_values(checks, retests) <= _LEVEL][:_NAMED_CASES]
+    if not telling.size:
+        return sentence
+    names = ", ".join(checks.ids[case] for case in telling)
+    return f"{sentence} Farthest out along the least Gaussian direction{'s' * (len(telling) > 1)}: {names}."
+
+
+def _power(model: "ShapeModel") -> str:
+    how = "fitted as in the paper" if model.alpha == "paper" else "as given"
+    if model.alpha_interval_ is None:
+        detail = "too few specimens to fit it" if model.alpha in (None, "paper") else how
+    else:
+        interval = "95% interval {:.2f} to {:.2f}".format(*model.alpha_interval_)
+        detail = interval if model.alpha is None else f"{how}; calibrated {interval}"
+    meaning = "the Gaussian model" if model.alpha_ == 1 else "tails heavier than a Gaussian's (α = 1)"
+    return f"The radial power is α = {model.alpha_:.2f} ({detail}), which gives {meaning}."

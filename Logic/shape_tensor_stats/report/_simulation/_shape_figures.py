@@ -1,0 +1,145 @@
+"""Pictures of the shapes themselves: real beside simulated, the components, and the model's quality."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import scipy
+
+from ..._types import FloatArray
+from ...shapes._simulation._verification import ModelChecks
+from .._figures import BLUE, GREY, RED, Picture, picture
+
+if TYPE_CHECKING:
+    from ...shapes._simulation._model import ShapeModel
+
+_MOST_SHAPES = 100
+_MOST_LANDMARKS = 300
+_MOST_DOTS = 500
+_MODES_SHOWN = 3
+_MODE_DEVIATIONS = 3
+
+
+def populations(model: "ShapeModel", checks: ModelChecks | None, simulated: FloatArray) -> Picture:
+    groups = _groups(model, checks, simulated)
+    shown = _some_landmarks(model)
+    views = _views(model.mean_)
+    caption = (
+        f"Landmarks of up to {_MOST_SHAPES} aligned shapes, with the mean shape in black"
+        f"{', seen from two sides' if len(views) > 1 else ''}. Axes are in the unit of the landmarks."
+    )
+    extents = [np.ptp(model.mean_ @ view, axis=0) for view in views]
+    heights = [float(np.clip(tall / max(wide, 1e-9 * tall), 0.3, 0.9)) for wide, tall in extents]
+    with picture(caption, height=4.2 * sum(heights) + 0.6, width=4.5 * len(groups)) as result:
+        grid = result.figure.subplots(
+            len(views), len(groups), sharex="row", sharey="row", squeeze=False, height_ratios=heights
+        )
+        for row, view in zip(grid, views, strict=True):
+            for axes, (title, shapes, colour) in zip(row, groups, strict=True):
+                axes.scatter(*(shapes[:, shown] @ view).reshape(-1, 2).T, s=4, color=colour, alpha=0.4, lw=0)
+                axes.scatter(*(model.mean_[shown] @ view).T, s=5, color="black", lw=0)
+                axes.set(aspect="equal", title=title if view is views[0] else "")
+    return result
+
+
+def parallel_coordinates(model: "ShapeModel", checks: ModelChecks | None, simulated: FloatArray) -> Picture:
+    groups = _groups(model, checks, simulated)
+    shown = _some_landmarks(model)
+    k, d = model.mean_[shown].shape
+    caption = "Each line is one shape's difference from the mean, landmark by landmark along each axis."
+    with picture(caption, height=2.6) as result:
+        row = result.figure.subplots(1, len(groups), sharey=True, squeeze=False)[0]
+        for axes, (title, shapes, colour) in zip(row, groups, strict=True):
+            axes.plot((shapes - model.mean_)[:, shown].T.reshape(d * k, -1), color=colour, lw=0.4, alpha=0.35)
+            for edge in range(1, d):
+                axes.axvline(edge * k - 0.5, color=GREY, lw=0.8)
+            axes.set_xticks((np.arange(d) + 0.5) * k - 0.5, "xyz"[:d])
+            axes.set_title(title)
+        row[0].set_ylabel("Difference from the mean")
+    return result
+
+
+def components(model: "ShapeModel", checks: ModelChecks | None) -> Picture:
+    count, rows = min(model.n_components_, _MODES_SHOWN), 1 if checks is None else 2
+    shown = _some_landmarks(model)
+    caption = f"How the mean's landmarks (dots) move over {_MODE_DEVIATIONS} standard deviations of a score."
+    if checks is not None:
+        caption += " Below, the specimens' scores, with a smoothed histogram."
+    with picture(caption, height=1 + 1.8 * rows, width=max(3 * count, 4.5)) as result:
+        grid = result.figure.subplots(rows, count, squeeze=False, height_ratios=[3, 2][:rows])
+        for j, column in enumerate(grid.T):
+            move = _MODE_DEVIATIONS * np.sqrt(model.explained_variance_[j]) * model.components_[j]
+            view = max(_views(model.mean_), key=lambda view, move=move: np.sum((move @ view) ** 2))  # type: ignore[misc]
+            start, end = model.mean_[shown] @ view, (model.mean_ + move)[shown] @ view
+            column[0].plot(*np.stack([start.T, end.T], axis=1), color=RED, lw=1)
+            column[0].scatter(*start.T, s=6, color="black", lw=0, zorder=3)
+            column[0].set(
+                aspect="equal", title=f"Component {j + 1}: {model.explained_variance_ratio_[j]:.1%}"
+            )
+            column[0].set_axis_off()
+            if checks is not None:
+                draw_distribution(column[1], checks.scores[:, j])
+                column[1].set_xlabel("Score")
+    return result
+
+
+def quality(model: "ShapeModel", checks: ModelChecks) -> Picture:
+    caption = (
+        "Compactness is the variance that the components hold. Generalisation is how closely they rebuild a "
+        "specimen left out of the fit. Specificity is how near a simulated shape lies to the nearest "
+        "specimen; heavier tails raise it by design. Distances are root mean squares over the landmarks. "
+        "The dotted line marks this model."
+    )
+    with picture(caption, height=3) as result:
+        compact, general, specific = result.figure.subplots(1, 3)
+        shown = len(checks.generalisation)
+        for axes, values, colour, label in (
+            (compact, 100 * checks.compactness[:shown], BLUE, None),
+            (general, checks.generalisation, BLUE, "Left out"),
+            (general, checks._reconstruction[:shown], GREY, "In the fit"),
+            (specific, checks._gaussian_specificity, GREY, "Gaussian"),
+            (specific, checks.specificity, RED, "This model"),
+        ):
+            axes.plot(np.arange(len(values)) + 1, values, ".-", color=colour, label=label)
+        for axes in (compact, general, specific):
+            axes.axvline(model.n_components_, color="black", ls=":", lw=1)
+            axes.set_xlabel("Components")
+            axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
+            axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+        compact.set(title="Compactness", ylabel="Variance held (%)", ylim=(0, 103))
+        general.set(title="Generalisation", ylabel="Distance")
+        specific.set(title="Specificity", ylabel="Distance")
+        general.legend(loc="lower left")
+        specific.legend(loc="lower left")
+    return result
+
+
+def draw_distribution(axes: Any, values: FloatArray) -> None:
+    """Draw a kernel density estimate, with the values as dots at random heights."""
+    margin = 0.2 * np.ptp(values)
+    grid = np.linspace(values.min() - margin, values.max() + margin, 200)
+    density = scipy.stats.gaussian_kde(values)(grid)
+    axes.plot(grid, density / density.max(), color="black", lw=1)
+    heights = np.random.default_rng(0).uniform(0.1, 0.5, len(values))
+    axes.scatter(values, heights, s=12 if len(values) <= _MOST_DOTS else 2, color=BLUE, alpha=0.7, lw=0)
+    axes.set(yticks=[], ylim=(0, 1.05))
+    axes.spines["left"].set_visible(False)
+
+
+def _groups(
+    model: "ShapeModel", checks: ModelChecks | None, simulated: FloatArray
+) -> list[tuple[str, FloatArray, str]]:
+    groups = [("Simulated", simulated[:_MOST_SHAPES], RED)]
+    return groups if checks is None else [("Specimens", checks._aligned[:_MOST_SHAPES], BLUE), *groups]
+
+
+def _some_landmarks(model: "ShapeModel") -> slice:
+    return slice(None, None, -(-len(model.mean_) // _MOST_LANDMARKS))
+
+
+def _views(mean: FloatArray) -> list[FloatArray]:
+    """Return (d, 2) projections: in 3D, those along the mean's two shorter principal axes."""
+    if mean.shape[1] == 2:
+        return [np.eye(2)]
+    centred = mean - mean.mean(axis=0)
+    axes = np.linalg.eigh(centred.T @ centred)[1]
+    return [axes[:, [2, 1]], axes[:, [2, 0]]]
