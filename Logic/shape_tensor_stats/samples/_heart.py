@@ -1,1 +1,69 @@
-__all__: list[str] = []
+"""A left ventricle whose fibres wind in helices, as diffusion tensors of several registered subjects."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import as_floats, check_between, check_count
+from .._random import generator
+from .._types import FloatArray, RandomState
+from .._volume import apply_affine
+from ..tensors import TensorImage, power
+
+__all__ = ["heart_fibres", "hearts"]
+
+_SHAPE = (38, 38, 35)
+_AFFINE = np.array([[1.5, 0, 0, -27.75], [0, 1.5, 0, -27.75], [0, 0, 1.5, -42], [0, 0, 0, 1]])
+_INNER, _OUTER = 14.0, 26.0  # radii of the wall at the equator, in mm
+_AXES = np.array([1.0, 1.0, 1.55])  # the ventricle is a prolate spheroid, cut off above its equator
+_HELIX = np.radians(60)  # the fibres' angle to the horizontal at the inner surface; the opposite outside
+_DIFFUSIVITIES = np.array([1.3e-3, 0.7e-3, 0.5e-3])  # along the fibre, across it, through the wall; mm²/s
+_NOISE = 0.06  # of the root of the mean diffusivity
+_SUBJECT_SCALE = 0.04  # as if scanned at slightly different temperatures
+
+
+def hearts(count: int = 9, *, noise: float = 1.0, random_state: RandomState = 0) -> list[TensorImage]:
+    """Return synthetic, registered tensor images of a heart wall, 38 × 38 × 35 voxels of 1.5 mm.
+
+    The fibres follow `heart_fibres`. The noise is Gaussian in the square root of the tensor, so the true α is
+    ½, and each subject has its own overall diffusivity. ``noise`` scales both; 0 gives the exact field.
+    """
+    check_count(count, "count")
+    check_between(noise, "noise")
+    rng = generator(random_state)
+    points = apply_affine(_AFFINE, np.moveaxis(np.indices(_SHAPE), 0, -1))
+    wall = np.abs(_depth(points) - 0.5) <= 0.5
+    frames = _frames(points[wall])
+    root = (frames * np.sqrt(_DIFFUSIVITIES)) @ frames.swapaxes(1, 2)
+    images = []
+    for _ in range(count):
+        errors = rng.normal(scale=noise * _NOISE * np.sqrt(_DIFFUSIVITIES.mean()), size=root.shape)
+        tensors = np.zeros((*_SHAPE, 3, 3))
+        scale = np.exp(noise * _SUBJECT_SCALE * rng.normal())
+        tensors[wall] = scale * power(root + (errors + errors.swapaxes(1, 2)) / 2, 2)
+        images.append(TensorImage(tensors, _AFFINE.copy(), wall.copy()))
+    return images
+
+
+def heart_fibres(points: ArrayLike) -> FloatArray:
+    """Return the true unit fibre direction of `hearts` at RAS points (..., 3).
+
+    A fibre stays at one depth in the wall, and crosses the horizontal circles at an angle that runs from +60°
+    at the inner surface to −60° at the outer.
+    """
+    return _frames(as_floats(points, "points"))[..., 0]
+
+
+def _depth(points: FloatArray) -> FloatArray:
+    """Return 0 on the inner surface and 1 on the outer."""
+    return (np.linalg.norm(points / _AXES, axis=-1) - _INNER) / (_OUTER - _INNER)
+
+
+def _frames(points: FloatArray) -> FloatArray:
+    """Return columns along the fibre, across it within the wall, and through the wall."""
+    outward = points / _AXES**2
+    outward /= np.linalg.norm(outward, axis=-1, keepdims=True)
+    azimuth = np.arctan2(points[..., 1], points[..., 0])
+    around = np.stack([-np.sin(azimuth), np.cos(azimuth), np.zeros_like(azimuth)], axis=-1)
+    angle = _HELIX * (1 - 2 * _depth(points))[..., None]
+    fibre = np.cos(angle) * around + np.sin(angle) * np.cross(outward, around)
+    return np.stack([fibre, np.cross(outward, fibre), outward], axis=-1)

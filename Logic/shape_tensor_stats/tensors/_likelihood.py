@@ -1,0 +1,161 @@
+"""The profile likelihood of α, for tensors whose α-th power is Gaussian (Dryden et al., section 2.2)."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import as_floats
+from .._errors import InputError
+from .._record import warn
+from .._types import FloatArray, IntArray
+from ._flat import NEAR_ZERO, box_cox
+from ._spectrum import Spectrum
+
+DROP = 2.0  # the interval is where the profile is within this of its maximum
+RELIABLE_COUNT = 20  # with fewer tensors the interval is too narrow (the paper's Table 1)
+
+
+@dataclass(frozen=True, eq=False)
+class PowerEstimate:
+    """The power that makes tensors most nearly Gaussian. Pass it wherever an ``alpha`` is asked for.
+
+    Attributes
+    ----------
+    alpha : the maximum of the profile likelihood, interpolated between the powers tried.
+    interval : the lowest and highest α whose log-likelihood is within 2 of the maximum: about 95%.
+    alphas, log_likelihood : the powers tried, rising, and the profile log-likelihood of each.
+    count : the number of tensors used.
+    """
+
+    alpha: float
+    interval: tuple[float, float]
+    alphas: FloatArray
+    log_likelihood: FloatArray
+    count: int
+
+    @property
+    def rounded(self) -> float:
+        """α to the nearest half, which is easier to explain: 0 is log-Euclidean, ½ root, 1 Euclidean."""
+        return round(2 * self.alpha) / 2
+
+    def __float__(self) -> float:
+        return self.alpha
+
+    def __repr__(self) -> str:
+        low, high = self.interval
+        return f"PowerEstimate(alpha={self.alpha:.4g}, interval=({low:.4g}, {high:.4g}), count={self.count})"
+
+
+def as_powers(alphas: ArrayLike | None) -> FloatArray:
+    """Return the powers to try, rising: by default −1 to 2 in steps of 0.05."""
+    if alphas is None:
+        return np.arange(-20, 41) / 20
+    powers = as_floats(alphas, "alphas")
+    if powers.ndim != 1 or not powers.size:
+        raise InputError(f"alphas must be a list of powers to try; got shape {powers.shape}.")
+    return np.unique(powers)
+
+
+class Transformation:
+    """Takes positive definite tensors to their flat coordinates, for one power after another.
+
+    The log Jacobian is (α − 1) Σ log dᵢ + Σ_{i<j} log[(dᵢ^α − dⱼ^α)/(α(dᵢ − dⱼ))]. The differences of powers
+    are sums of steps between neighbouring eigenvalues, each from ``expm1`` and all of one sign. Nothing
+    cancels, so equal eigenvalues and α near 0 need none of the paper's series.
+    """
+
+    def __init__(self, spectrum: Spectrum) -> None:
+        self._spectrum = spectrum
+        logs = np.log(spectrum.values)
+        self._logs, self._log_determinant = logs[:-1], logs.sum(axis=0)
+        self._gaps = np.diff(logs, axis=0)
+        self._gaps[self._gaps == 0] = 1e-30
+        self._plain_differences = self._powers(1.0)[1]
+
+    def __call__(self, alpha: float) -> tuple[FloatArray, FloatArray]:
+        """Return the coordinates (p, ...) and the log Jacobian (...)."""
+        values, differences = self._powers(alpha)
+        jacobian = (alpha - 1) * self._log_determinant
+        for start in range(0, len(differences), 3):  # a logarithm costs more than a few products
+            few = slice(start, start + 3)
+            jacobian += np.log(np.prod(differences[few] / self._plain_differences[few], axis=0))
+        return self._spectrum.compose(values), jacobian
+
+    def _powers(self, alpha: float) -> tuple[FloatArray, FloatArray]:
+        """Return the eigenvalues of the coordinates, and their differences for every i < j."""
+        m = len(self._gaps) + 1
+        values = np.empty_like(self._spectrum.values)
+        differences = np.empty((m * (m - 1) // 2, *values.shape[1:]))
+        powers = np.exp(alpha * self._logs)
+        values[0] = box_cox(self._logs[0], alpha) if abs(alpha) < NEAR_ZERO else powers[0] / alpha
+        np.multiply(powers, box_cox(self._gaps, alpha), out=differences[: m - 1])
+        for i in range(m - 1):
+            np.add(values[i], differences[i], out=values[i + 1])
+        for row, (i, j) in enumerate(combinations(range(m - 1), 2), start=m - 1):
+            differences[i : j + 1].sum(axis=0, out=differences[row])
+        return values, differences
+
+
+def profile(count: ArrayLike, log_determinant: FloatArray, jacobian: FloatArray, p: int) -> FloatArray:
+    """Return −(n/2)(log det Σ̂ + p log 2π + p) + the summed log Jacobians, for Σ̂ of divisor n."""
+    return jacobian - np.multiply(count, log_determinant + p * (np.log(2 * np.pi) + 1)) / 2
+
+
+def estimate(alphas: FloatArray, log_likelihood: FloatArray, count: int) -> PowerEstimate:
+    alpha, lower, upper = peaks(alphas, log_likelihood[:, None])[:, 0].tolist()
+    return PowerEstimate(alpha, (lower, upper), alphas, log_likelihood, int(count))
+
+
+def warn_if_cut_off(result: PowerEstimate) -> None:
+    tried = result.alphas[np.isfinite(result.log_likelihood)]
+    if result.interval[0] <= tried[0] or result.interval[1] >= tried[-1]:
+        warn(
+            f"The interval for α reaches the end of the powers tried ({tried[0]:g} to {tried[-1]:g}), so it "
+            "is cut off and the best power may lie beyond. Try a wider range."
+        )
+    if len(tried) < len(result.alphas):
+        warn(
+            f"At {len(result.alphas) - len(tried)} of the powers tried, the covariance of the transformed "
+            "tensors is singular to rounding. Those powers were not considered."
+        )
+
+
+def peaks(alphas: FloatArray, profiles: FloatArray) -> FloatArray:
+    """Return α and its two limits, (3, n), from profiles (powers, n) that are NaN where unknown.
+
+    The peak is that of the parabola through the three highest neighbours. The limits interpolate the root
+    of the drop from it, which is exact for a parabola, however coarse the powers are.
+    """
+    heights = np.where(np.isfinite(profiles), profiles, -np.inf)
+    best = heights.argmax(axis=0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        alpha, top = _vertex(alphas, heights, best)
+        roots = np.sqrt(top - heights)
+        lower = _lower_limit(alphas, roots, alpha)
+        upper = -_lower_limit(-alphas[::-1], roots[::-1], -alpha)
+    return np.where(np.isfinite(top), [alpha, lower, upper], np.nan)
+
+
+def _vertex(alphas: FloatArray, heights: FloatArray, best: IntArray) -> tuple[FloatArray, FloatArray]:
+    around = np.clip(best + np.array([[-1], [0], [1]]), 0, len(alphas) - 1)
+    x, y = alphas[around], np.take_along_axis(heights, around, axis=0)
+    rise, fall = np.diff(y, axis=0) / np.diff(x, axis=0)
+    bend = (rise - fall) / (x[2] - x[0])
+    slope = rise - bend * (x[1] - x[0])
+    shift = slope / (2 * bend)
+    curved = np.isfinite(shift)
+    return np.where(curved, x[1] + shift, x[1]), np.where(curved, y[1] + slope * shift / 2, y[1])
+
+
+def _lower_limit(alphas: FloatArray, roots: FloatArray, alpha: FloatArray) -> FloatArray:
+    level, columns = np.sqrt(DROP), np.arange(len(alpha))
+    first = ((roots <= level) | (alphas[:, None] >= alpha)).argmax(axis=0)
+    past_peak = alphas[first] >= alpha
+    inner, inner_root = (
+        np.where(past_peak, alpha, alphas[first]),
+        np.where(past_peak, 0, roots[first, columns]),
+    )
+    share = (level - inner_root) / (roots[first - 1, columns] - inner_root)
+    return np.where(first > 0, inner + share * (alphas[first - 1] - inner), alphas[0])

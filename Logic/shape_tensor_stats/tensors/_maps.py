@@ -1,0 +1,129 @@
+"""Scalar and colour maps of a tensor image."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import InputError
+from .._parallel import map_blocks
+from .._progress import Progress, stages
+from .._types import BoolArray, FloatArray
+from ._anisotropy import anisotropy_of_logs, log_anisotropy_of_logs, log_ratios, warn_if_vanishing
+from ._components import BLOCK, take
+from ._flat import Alpha, as_alpha
+from ._image import TensorImage, check_image
+from ._metric import choose_metric
+from ._quality import USABLE
+from ._scan import Block, checked_census, on_grid_of, scan, warn_if_units_differ
+from ._spectrum import principal_projector
+
+
+@dataclass(frozen=True, eq=False)
+class ScalarMaps:
+    """Maps of one image, in single precision. All are 0 where ``mask`` is false.
+
+    Attributes
+    ----------
+    anisotropy : (i, j, k), FA(α) for the ``alpha`` asked for.
+    mean_diffusivity : (i, j, k), a third of the trace.
+    colour : (i, j, k, 3), bytes. Red, green and blue are the size of the principal direction along R, A and S,
+        times the usual FA, so that the picture does not fade as α falls.
+    mask : (i, j, k), true where the tensor is neither background nor faulty.
+    affine, alpha : the image's, and as chosen.
+    """
+
+    anisotropy: FloatArray = field(repr=False)
+    mean_diffusivity: FloatArray = field(repr=False)
+    colour: NDArray[np.uint8] = field(repr=False)
+    mask: BoolArray = field(repr=False)
+    affine: FloatArray = field(repr=False)
+    alpha: float
+    _logs: FloatArray = field(repr=False)
+
+    def anisotropy_at(self, alpha: Alpha) -> FloatArray:
+        """Return FA(α) for another power, from kept eigenvalues: fast enough for a slider. FA(0) is 0."""
+        return _anisotropy(self._logs, as_alpha(alpha)).reshape(self.mask.shape)
+
+    def log_anisotropy(self) -> FloatArray:
+        """Return the log-Euclidean anisotropy, as `log_anisotropy` defines it. It stands in for FA at α = 0."""
+        return log_anisotropy_of_logs(self._logs).reshape(self.mask.shape)
+
+
+def scalar_maps(image: TensorImage, alpha: Alpha, *, progress: Progress = None) -> ScalarMaps:
+    """Return FA(α), the mean diffusivity and colour by direction. Faulty tensors are counted and shown as 0."""
+    check_image(image)
+    alpha, size = as_alpha(alpha), math.prod(image.shape)
+    logs, diffusivity = np.zeros((2, size), dtype=np.float32), np.zeros(size, dtype=np.float32)
+    colour = np.zeros((size, 3), dtype=np.uint8)
+
+    def visit(block: Block) -> None:
+        values = block.spectrum.values
+        squares = principal_projector(block.spectrum)[:3].astype(np.float32)
+        index = block.index
+        if not block.usable.all():
+            index, values, squares = (a.compress(block.usable, axis=-1) for a in (index, values, squares))
+        ratios = log_ratios(values).astype(np.float32)
+        brightness = 255 * anisotropy_of_logs(ratios, 1.0)
+        diffusivity[index] = values.mean(axis=0)
+        for row, ratio in zip(logs, ratios, strict=True):
+            row[index] = ratio
+        for channel, square in zip(colour.T, squares, strict=True):
+            channel[index] = np.sqrt(np.abs(square)) * brightness + 0.5
+
+    kinds = scan(image, visit, progress=progress)
+    checked_census(kinds).warn_left_out("are 0 in the maps")
+    warn_if_vanishing(alpha)
+    shape = image.shape
+    return ScalarMaps(
+        _anisotropy(logs, alpha).reshape(shape),
+        diffusivity.reshape(shape),
+        colour.reshape(*shape, 3),
+        (kinds == USABLE).reshape(shape),
+        image.affine,
+        alpha,
+        logs,
+    )
+
+
+def distance_map(
+    image: TensorImage, other: TensorImage, alpha: Alpha, *, metric: str = "power", progress: Progress = None
+) -> FloatArray:
+    """Return the `distance` between two registered images, on the first one's grid.
+
+    It is NaN where either is background or faulty. ``other`` may hold the same voxels in another order.
+    """
+    check_image(image)
+    space = choose_metric(metric, alpha)
+    pair = image, on_grid_of(other, image.shape, image.affine, "The second image")
+    *scanning, comparing = stages(progress, 1, 1, 3)
+    kinds = [
+        scan(each, lambda block: None, progress=stage) for each, stage in zip(pair, scanning, strict=True)
+    ]
+    (checked_census(kinds[0]) + checked_census(kinds[1], "The second image")).warn_left_out(
+        "have no distance"
+    )
+    voxels = np.flatnonzero((kinds[0] == USABLE) & (kinds[1] == USABLE))
+    if not voxels.size:
+        raise InputError("The two images have no usable voxel in common. Are they registered?")
+    result = np.full(len(kinds[0]), np.nan)
+
+    def work(block: slice) -> list[float]:
+        first, second = (take(each.tensors, voxels[block]) for each in pair)
+        result[voxels[block]] = space.distance(space.embed(first), space.embed(second))
+        return [first[:3].sum(), second[:3].sum()]
+
+    traces = np.sum(map_blocks(work, len(voxels), BLOCK, progress=comparing), axis=0)
+    warn_if_units_differ(traces, "Convert them to one unit.")
+    return result.reshape(image.shape)
+
+
+def _anisotropy(logs: FloatArray, alpha: float) -> FloatArray:
+    result = np.empty(logs.shape[1], dtype=logs.dtype)
+
+    def work(block: slice) -> None:
+        result[block] = anisotropy_of_logs(logs[:, block], alpha)
+
+    map_blocks(work, len(result), 4 * BLOCK)
+    return result

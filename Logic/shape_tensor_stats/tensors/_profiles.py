@@ -1,0 +1,151 @@
+"""Profile likelihoods of many neighbourhoods, from moments that are summed over subjects, then over balls.
+
+Each tensor is transformed once for each power, however many balls it lies in. A task is a slab of the
+image and a few powers, so that its moments fit a fixed budget of memory.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from .._parallel import map_blocks, map_tasks
+from .._progress import Progress, stages
+from .._types import BoolArray, FloatArray, IntArray
+from ._balls import Ball, BallSums
+from ._cohort import Chunk, Cohort
+from ._components import BLOCK, dot
+from ._likelihood import Transformation, profile
+from ._spectrum import decompose
+
+P = 6
+_PAIRS = [(i, j) for i in range(P) for j in range(i + 1)]
+_CHANNELS = 1 + P + len(_PAIRS)  # the log Jacobian, the coordinates and their products
+
+_SLAB_VOXELS = 2**17
+_SLAB_TENSORS = 2**22  # of all subjects together: what travels to a worker
+_MOMENT_BYTES = 2**28
+_MOST_POWERS = 11
+_SINGULAR = 1e-13  # a variance below this share of the second moment is rounding
+_TRANSFORM_NOISE = 1e-9  # a Fourier sum is good to 1e-15 of the largest; this leaves six digits
+
+
+@dataclass
+class _Task:
+    chunks: list[Chunk]
+    sources: IntArray  # (n, 3): the voxels of all chunks
+    centres: IntArray  # (c, 3)
+    counts: IntArray  # (c,): the tensors in each ball
+    ball: Ball
+    alphas: FloatArray
+    progress: Progress = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "progress": None}
+
+
+def local_profiles(
+    cohort: Cohort, ball: Ball, counts: IntArray, support: BoolArray, alphas: FloatArray, progress: Progress
+) -> Iterator[tuple[IntArray, FloatArray]]:
+    """Yield, slab by slab, flat indices of centres (c,) and their profiles (powers, c), NaN if singular.
+
+    Centres are where ``counts``, the number of tensors in the ball, is not 0. Only ``support`` is summed.
+    """
+    slabs = [_tasks(cohort, ball, counts, support, planes, alphas) for planes in _slabs(cohort, ball, counts)]
+    tasks = [task for slab in slabs for task in slab]
+    for task, stage in zip(tasks, stages(progress, *[1] * len(tasks)), strict=True):
+        task.progress = stage
+    results = map_tasks(_run, tasks, progress=progress)
+    for slab in slabs:
+        centres = np.ravel_multi_index(tuple(slab[0].centres.T), cohort.shape)
+        yield centres, np.concatenate(list(islice(results, len(slab))))
+    next(results, None)  # lets it report its end
+
+
+def _slabs(cohort: Cohort, ball: Ball, counts: IntArray) -> list[slice]:
+    planes = np.flatnonzero(counts.any(axis=(1, 2)))
+    fullest = np.count_nonzero(cohort.counts, axis=(1, 2)).max()
+    wanted = min(_SLAB_VOXELS, _SLAB_TENSORS // len(cohort)) // fullest
+    thickness = max(wanted, 4 * ball.reach[0], 1)  # slabs overlap by the reach, which must not dominate
+    groups = [
+        planes[(planes - planes[0]) // thickness == g] for g in np.unique((planes - planes[0]) // thickness)
+    ]
+    return [slice(group[0], group[-1] + 1) for group in groups]
+
+
+def _tasks(
+    cohort: Cohort, ball: Ball, counts: IntArray, support: BoolArray, planes: slice, alphas: FloatArray
+) -> list[_Task]:
+    start = max(planes.start - ball.reach[0], 0)
+    sources = np.argwhere(support[start : planes.stop + ball.reach[0]]) + np.array([start, 0, 0])
+    centres = np.argwhere(counts[planes]) + np.array([planes.start, 0, 0])
+    chunks = cohort.chunks(np.ravel_multi_index(tuple(sources.T), cohort.shape))
+    together = np.clip(_MOMENT_BYTES // (8 * _CHANNELS * len(sources)), 1, _MOST_POWERS)
+    in_ball = counts[tuple(centres.T)]
+    groups = np.array_split(alphas, -(-len(alphas) // together))
+    return [_Task(chunks, sources, centres, in_ball, ball, powers) for powers in groups]
+
+
+def _run(task: _Task) -> FloatArray:
+    summing, fitting = stages(task.progress, 2, 1)
+    moments = np.zeros((len(task.alphas), _CHANNELS, len(task.sources)))
+
+    def add_chunk(which: slice) -> None:
+        chunk = task.chunks[which.start]
+        _add_moments(chunk, task.alphas, moments[..., chunk.place])
+
+    map_blocks(add_chunk, len(task.chunks), 1, progress=summing)
+    sums = BallSums(task.ball, task.sources, task.centres)
+    return np.array(
+        map_blocks(lambda which: _fit(task, sums, moments[which.start]), len(moments), 1, progress=fitting)
+    )
+
+
+def _add_moments(chunk: Chunk, alphas: FloatArray, moments: FloatArray) -> None:
+    subjects = iter(chunk)
+    while batch := list(islice(subjects, max(1, 5 * BLOCK // 4 // len(chunk.voxels)))):
+        components, present = (np.stack(arrays, axis=-2) for arrays in zip(*batch, strict=True))
+        transformation, absent = Transformation(decompose(components)), np.nonzero(~present)
+        for alpha, sums in zip(alphas, moments, strict=True):
+            with np.errstate(all="ignore"):
+                coordinates, jacobian = transformation(alpha)
+                coordinates[:, *absent], jacobian[absent] = 0, 0
+                sums[0] += jacobian.sum(axis=0)
+                sums[1 : 1 + P] += coordinates.sum(axis=1)
+                for row, (i, j) in enumerate(_PAIRS, start=1 + P):
+                    sums[row] += dot(coordinates[i], coordinates[j])
+
+
+def _fit(task: _Task, sums: BallSums, moments: FloatArray) -> FloatArray:
+    with np.errstate(all="ignore"):
+        if task.ball.is_wide:
+            totals = sums.by_transform(moments)
+            heights = _heights(totals, task.counts, _TRANSFORM_NOISE * totals[1 + P :].max())
+            if np.isfinite(heights).all():
+                return heights
+        return _heights(sums.by_addition(moments), task.counts, 0.0)
+
+
+def _heights(totals: FloatArray, counts: IntArray, noise: float) -> FloatArray:
+    blocks = [slice(start, start + BLOCK // 2) for start in range(0, len(counts), BLOCK // 2)]
+    determinants = [_log_determinant(totals[1:, b], counts[b].astype(float), noise) for b in blocks]
+    return profile(counts, np.concatenate(determinants), totals[0], P)
+
+
+def _log_determinant(totals: FloatArray, count: FloatArray, noise: float) -> FloatArray:
+    """Return log det Σ̂ by Gaussian elimination of the sums of products, in place; NaN where singular."""
+    sums, products = totals[:P], dict(zip(_PAIRS, totals[P:], strict=True))
+    squares = np.array([products[i, i] for i in range(P)])
+    least = _SINGULAR * (squares + _SINGULAR * squares.sum(axis=0)) + noise
+    means = sums / count
+    for i, j in _PAIRS:
+        products[i, j] -= sums[i] * means[j]
+    for k in range(P):
+        for i in range(k + 1, P):
+            factor = products[i, k] / products[k, k]
+            for j in range(k + 1, i + 1):
+                products[i, j] -= factor * products[j, k]
+    pivots = np.array([products[i, i] for i in range(P)])
+    return np.where((pivots > least).all(axis=0), np.log(pivots / count).sum(axis=0), np.nan)
