@@ -11,7 +11,7 @@ SequenceSource = Annotated[
     Path,
     typer.Argument(
         metavar="SEQUENCE",
-        help="4D NIfTI, .seq.nrrd, MultiVolume NRRD, DICOM NM or Interfile; or a folder of DICOM or of frames.",
+        help="4D NIfTI, .seq.nrrd, MultiVolume, DICOM NM or Interfile; or a folder of DICOM or of frames.",
         show_default=False,
     ),
 ]

@@ -1,5 +1,6 @@
 """What the image containers have in common."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
@@ -41,9 +42,20 @@ def grid_affine(source: object, axes: FloatArray, origin: FloatArray) -> FloatAr
 
 
 def data_file(header: Path, name: str) -> Path:
-    """Return the file that a detached header names; failing that, the file of that name beside it."""
-    for path in (header.parent / name, header.parent / PureWindowsPath(name).name):
-        if path.is_file():
-            record_input(path)
-            return path
-    raise InputError(f"{header} names the data file {name!r}, which is missing. Put it beside the header.")
+    """Return the file that a detached header names.
+
+    Failing that, it is the file of that name beside the header, in any letter case: headers outlive a move.
+    """
+    path = header.parent / name
+    if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises for a name that is too long)
+        wanted = PureWindowsPath(name).name.casefold()
+        beside = [
+            file for file in header.parent.iterdir() if file.name.casefold() == wanted and file.is_file()
+        ]
+        if len(beside) != 1:
+            raise InputError(
+                f"{header} names the data file {name!r}, which is missing. Put it beside the header."
+            )
+        path = beside[0]
+    record_input(path)
+    return path

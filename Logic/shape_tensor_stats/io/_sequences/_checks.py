@@ -24,6 +24,18 @@ def check_frame_count(source: object, frames: int, slices: int) -> None:
     check_at_most(source, frames, MOST_FRAMES, "frames")
 
 
+def chosen(source: object, option: str, asked: int | None, present: Mapping[int, str]) -> int:
+    """Return the number of the detector or window to read, of those ``present`` with a note on each."""
+    if asked is None and len(present) == 1:
+        return next(iter(present))
+    if asked is not None and asked in present:
+        return asked
+    things = {"detector": "camera head", "window": "energy window"}[option]
+    listed = ", ".join(f"{number} ({note})" if note else str(number) for number, note in present.items())
+    problem = f"holds {len(present)} {things}s" if asked is None else f"has no {things} {asked}"
+    raise InputError(f"{source} {problem}. Choose with the {option} option (--{option}) from: {listed}.")
+
+
 def checked_sequence(
     source: str, data: Array, affine: FloatArray, fields: Mapping[str, Any]
 ) -> ImageSequence:

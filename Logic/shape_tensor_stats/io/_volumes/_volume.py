@@ -54,6 +54,6 @@ def storable(values: ArrayLike, name: str) -> Array:
         return data.view(np.uint8)
     if data.dtype.kind == "f":
         return data.astype(np.float32 if data.itemsize <= 4 else np.float64, copy=False)
-    if data.itemsize == 8 and -(2**31) <= data.min() and data.max() < 2**31:
+    if data.itemsize == 8 and data.min() >= -(2**31) and data.max() < 2**31:
         return data.astype(np.int32)
     return data

@@ -1,0 +1,234 @@
+"""One DICOM file: its elements and its pixels.
+
+No value of a text element, and no message of pydicom, which may quote one, is ever passed on.
+"""
+
+import gzip
+import hashlib
+import io
+import re
+import tempfile
+import warnings
+from collections.abc import Iterator, MutableSequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._record import record_input
+from ..._types import Array, FloatArray
+from .._limits import (
+    BEST_DEFLATE_RATIO,
+    MOST_DICOM_BYTES,
+    check_at_most,
+    check_holds,
+    check_image_size,
+    reading,
+)
+from .._stored import LPS_TO_RAS, grid_affine
+from .._voxels import GZIP_MAGIC
+
+_DEFLATED = b"1.2.840.10008.1.2.1.99"
+_IMPLICIT, _EXPLICIT = "1.2.840.10008.1.2", "1.2.840.10008.1.2.1"
+_UNITS = {"BQML": "Bq/mL", "CNTS": "counts", "CPS": "counts/s", "GML": "g/mL", "PROPCPS": "∝ counts/s"}
+_PIXEL_ELEMENTS = (
+    "SamplesPerPixel PhotometricInterpretation NumberOfFrames Rows Columns BitsAllocated BitsStored HighBit "
+    "PixelRepresentation PixelData"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """A data set, or an item of a sequence in it. Absent and empty elements are alike."""
+
+    source: str
+    dataset: Any
+
+    def values(self, keyword: str) -> list[Any]:
+        with _damage(self.source, f"its element {keyword} cannot be read"):
+            value = self.dataset.get(keyword)
+            if isinstance(value, MutableSequence):
+                return list(value)
+            return [] if value is None or value == "" else [value]
+
+    def words(self, keyword: str) -> list[str]:
+        return [str(value).strip().upper() for value in self.values(keyword)]
+
+    def word(self, keyword: str) -> str:
+        return next(iter(self.words(keyword)), "")
+
+    def numbers(self, keyword: str, count: int | None = None) -> FloatArray | None:
+        values = self.values(keyword)
+        with _damage(self.source, f"its element {keyword} does not hold the numbers that it should"):
+            numbers = np.array([float(value) for value in values])
+            if values and (count not in (None, len(values)) or not (np.abs(numbers) < 1e100).all()):
+                raise ValueError(keyword)
+        return numbers if values else None
+
+    def number(self, keyword: str) -> float | None:
+        numbers = self.numbers(keyword, 1)
+        return None if numbers is None else float(numbers[0])
+
+    def items(self, keyword: str) -> list["Elements"]:
+        return [Elements(self.source, item) for item in self.values(keyword)]
+
+    def item(self, keyword: str, number: int = 1) -> "Elements":
+        """Return an item of a sequence, counting from 1; an empty one if there is none."""
+        items = self.items(keyword)
+        return items[number - 1] if 1 <= number <= len(items) else Elements(self.source, {})
+
+
+@dataclass(frozen=True, eq=False)
+class DicomFile(Elements):
+    """A DICOM file. ``source`` is its path, with any part of the patient's name or id blanked out."""
+
+    @property
+    def name(self) -> str:
+        return Path(self.source).name
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The numbers of columns, rows and frames."""
+        columns, rows = (int(self.number(keyword) or 0) for keyword in ("Columns", "Rows"))
+        return columns, rows, int(self.number("NumberOfFrames") or 1)
+
+    @property
+    def rescale(self) -> tuple[float, float]:
+        slope = self.number("RescaleSlope")
+        return 1.0 if slope is None else slope, self.number("RescaleIntercept") or 0.0
+
+    @property
+    def unit(self) -> str | None:
+        return _UNITS.get(self.word("Units"))
+
+    def check_pixels(self) -> None:
+        """Refuse pixels that we cannot use, or that the file does not hold."""
+        if (self.number("SamplesPerPixel") or 1) != 1 or self.word("PhotometricInterpretation")[:3] == "PAL":
+            raise InputError(f"{self.source} is a colour picture, such as a screen capture. Give the scan.")
+        if self.values("PerFrameFunctionalGroupsSequence") or "MOSAIC" in self.words("ImageType"):
+            raise InputError(f"{self.source} is enhanced or mosaic DICOM. Convert it to NIfTI with dcm2niix.")
+        size = check_image_size(self.source, self.shape, max(1, int(self.number("BitsAllocated") or 8) // 8))
+        with _damage(self.source, "it has no pixel data"):
+            held = len(self.dataset.PixelData) * (BEST_DEFLATE_RATIO if self._is_compressed() else 1)
+        check_holds(self.source, size, held)
+
+    def pixels(self) -> Array:
+        """Return the stored values, as (columns, rows, frames). Each call decodes them anew."""
+        import pydicom
+
+        with _damage(self.source, "its pixels cannot be decoded"):
+            bare = pydicom.Dataset()
+            bare.file_meta = pydicom.dataset.FileMetaDataset()
+            bare.file_meta.TransferSyntaxUID = self.dataset.file_meta.TransferSyntaxUID
+            for keyword in _PIXEL_ELEMENTS.split():
+                if self.values(keyword):
+                    bare.add(self.dataset[keyword])
+            try:
+                values = bare.pixel_array
+            except RuntimeError:  # pydicom has no decoder of its own for lossless JPEG
+                values = _decoded_by_itk(bare)
+            values = values.astype(values.dtype.newbyteorder("="), copy=False)
+            return values.reshape(self.shape[::-1]).T
+
+    def affine(self, placed: Elements, step: FloatArray | None = None) -> FloatArray:
+        """Return the voxel-to-RAS matrix, with the position and orientation that ``placed`` gives.
+
+        ``step`` leads from slice to slice, in LPS. Without a position or orientation, these are ITK's.
+        """
+        spacing = self.numbers("PixelSpacing", 2)
+        between_rows, between_columns = (1.0, 1.0) if spacing is None or not spacing.all() else spacing
+        cosines, origin = (
+            placed.numbers("ImageOrientationPatient", 6),
+            placed.numbers("ImagePositionPatient", 3),
+        )
+        along_row, down = np.eye(3)[:2] if cosines is None or not cosines.any() else cosines.reshape(2, 3)
+        if step is None:
+            thickness = self.number("SpacingBetweenSlices") or self.number("SliceThickness") or 1.0
+            step = np.cross(along_row, down) * thickness
+        axes = np.column_stack([along_row * between_columns, down * between_rows, step])
+        return LPS_TO_RAS @ grid_affine(self.source, axes, np.zeros(3) if origin is None else origin)
+
+    def _is_compressed(self) -> bool:
+        return bool(self.dataset.file_meta.TransferSyntaxUID.is_compressed)
+
+
+def is_dicom(start: bytes) -> bool:
+    """Whether these are the first bytes of a DICOM file, with its preamble or, in old files, without."""
+    return start[128:132] == b"DICM" or (
+        start[:2] == b"\x08\0" and start[2:4] in (b"\0\0", b"\5\0", b"\x08\0")
+    )
+
+
+def read_dicom(path: Path) -> DicomFile:
+    """Parse a file, which may be gzipped, and note it as an input."""
+    import pydicom
+
+    with reading(path, "DICOM"):
+        check_at_most(path, path.stat().st_size, MOST_DICOM_BYTES, "bytes")
+        stored = path.read_bytes()
+        content = _gunzipped(path, stored) if stored.startswith(GZIP_MAGIC) else stored
+    if _DEFLATED in content[:4096]:  # pydicom would inflate it without any bound
+        check_at_most(path, len(content), 8 * MOST_DICOM_BYTES // BEST_DEFLATE_RATIO, "deflated bytes")
+    with _damage(str(path), "it cannot be parsed as DICOM"):
+        dataset = pydicom.dcmread(io.BytesIO(content), force=True)
+        if "TransferSyntaxUID" not in dataset.file_meta:
+            dataset.file_meta.TransferSyntaxUID = _EXPLICIT if content[4:6].isalpha() else _IMPLICIT
+        source = _without_patient(path, dataset)
+    record_input(Path(source), hashlib.sha256(stored).hexdigest())
+    return DicomFile(source, dataset)
+
+
+@contextmanager
+def quiet_pydicom() -> Iterator[None]:
+    """Silence pydicom's warnings about values that break the standard, since they quote the values."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=r"pydicom\b")
+        yield
+
+
+@contextmanager
+def _damage(source: str, fault: str) -> Iterator[None]:
+    try:
+        yield
+    except (InputError, MemoryError):
+        raise
+    except Exception:  # pydicom raises errors of every class
+        raise InputError(f"{source} is damaged or cut short: {fault}. Copy or export it again.") from None
+
+
+def _gunzipped(path: Path, stored: bytes) -> bytes:
+    stream, size = gzip.GzipFile(fileobj=io.BytesIO(stored)), 0
+    while chunk := stream.read(2**22):
+        size += len(chunk)
+        check_at_most(path, size, MOST_DICOM_BYTES, "bytes or more once expanded")
+    return gzip.decompress(stored)
+
+
+def _without_patient(path: Path, dataset: Any) -> str:
+    """Scanners put the patient's name or id into the names of the files that they export."""
+    words = [
+        *re.findall(r"[^\W_]+", str(dataset.get("PatientName") or "")),
+        str(dataset.get("PatientID") or ""),
+    ]
+    patterns = [re.escape(word) for word in sorted(words, key=len, reverse=True) if len(word) > 1]
+    if not patterns:
+        return str(path)
+    # Short words, such as an id of "01", count only between separators.
+    patterns = [word if len(word) > 3 else rf"(?<![^\W_]){word}(?![^\W_])" for word in patterns]
+    return re.sub("|".join(patterns), "[patient]", str(path), flags=re.IGNORECASE)
+
+
+def _decoded_by_itk(bare: Any) -> Array:
+    import pydicom
+    import SimpleITK as sitk
+
+    bare.SOPClassUID = bare.file_meta.MediaStorageSOPClassUID = pydicom.uid.NuclearMedicineImageStorage
+    bare.SOPInstanceUID = bare.file_meta.MediaStorageSOPInstanceUID = "2.25.1"
+    bare.preamble, bare.is_little_endian, bare.is_implicit_VR = bytes(128), True, False
+    with tempfile.TemporaryDirectory() as folder:
+        path = str(Path(folder) / "pixels.dcm")
+        pydicom.dcmwrite(path, bare)
+        return sitk.GetArrayFromImage(sitk.ReadImage(path, imageIO="GDCMImageIO"))
