@@ -4,3 +4,4 @@ from ._cephalograms import *
 from ._heart import *
 from ._kidneys import *
 from ._renogram import *
+from ._segmentations import *

@@ -1,1 +1,5 @@
-__all__: list[str] = []
+"""The reports of correspondence and of synthetic images."""
+
+from ._correspondence import save_correspondence
+
+__all__ = ["save_correspondence"]

@@ -1,0 +1,69 @@
+"""From a file to a surface in RAS, and back."""
+
+import re
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._record import record_input, warn
+from ..._types import PathLike
+from ...shapes._templates._surface import Surface
+from .._images import existing_file
+from .._limits import check_at_most, reading
+from .._output import output_file
+from . import _obj, _ply, _stl, _vtk, _vtp
+
+_FORMATS = {".vtk": _vtk, ".vtp": _vtp, ".ply": _ply, ".stl": _stl, ".obj": _obj}
+_MOST_BYTES = 2 * 2**30
+LPS_TO_RAS = np.array([-1.0, -1.0, 1.0])
+
+
+def read_surface(path: PathLike) -> Surface:
+    """Read the vertices and faces of a .vtk, .vtp, .ply, .stl or .obj model, in RAS.
+
+    As in Slicer, the file is in LPS unless its header says ``SPACE=RAS``; a warning says when LPS was
+    assumed. Polygons and strips become triangles. Colours and other values are left out.
+    """
+    surface, declared = read_declared_surface(path)
+    if not declared:
+        warn(f"{Path(path).name} does not say whether it is in RAS or LPS. As in Slicer, LPS was assumed.")
+    return surface
+
+
+def write_surface(path: PathLike, surface: Surface) -> None:
+    """Write a surface as .vtk, .vtp, .ply, .stl or .obj: in single precision, in LPS, and saying so."""
+    content = _format_of(Path(path)).encode(surface.points * LPS_TO_RAS, surface.triangles)
+    with output_file(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def read_declared_surface(source: PathLike) -> tuple[Surface, bool]:
+    """Return the surface, and whether the file names its coordinate system."""
+    path = existing_file(source)
+    with reading(path, path.suffix.lower()), np.errstate(invalid="ignore"):
+        check_at_most(path, path.stat().st_size, _MOST_BYTES, "bytes")
+        mesh = _format_of(path).decode(path.read_bytes())
+        space = re.search("SPACE=(RAS|LPS)", mesh.header)
+        points = mesh.points * (np.ones(3) if space and space[1] == "RAS" else LPS_TO_RAS)
+    record_input(path)
+    if not len(mesh.triangles):
+        raise InputError(
+            f"{path} holds no faces, so it is not a surface, or it was cut short. Export it again."
+        )
+    try:
+        surface = Surface(points, mesh.triangles)
+    except InputError as error:
+        raise InputError(f"{path} is damaged. {error}") from None
+    if mesh.left_out:
+        warn(
+            f"Only the faces of {path.name} were read; its {' and '.join(dict.fromkeys(mesh.left_out))} were left out."
+        )
+    return surface, space is not None
+
+
+def _format_of(path: Path) -> ModuleType:
+    if path.suffix.lower() not in _FORMATS:
+        raise InputError(f"{path} is not a surface model: its name must end in {', '.join(_FORMATS)}.")
+    return _FORMATS[path.suffix.lower()]

@@ -1,0 +1,72 @@
+"""What the surface formats share. Their parsers raise ValueError with the cause; `read_surface` adds the file."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from ..._types import Array, FloatArray, IntArray
+
+SPACE_NOTE = "ShapeTensorStats output. SPACE=LPS"
+CUT_SHORT = "it holds less than its header promises, so it was probably cut short"
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """A file's geometry in its own coordinates, its header text, and what else it held."""
+
+    points: FloatArray
+    triangles: IntArray
+    header: str
+    left_out: list[str] = field(default_factory=list)
+
+
+class Cursor:
+    """Reads numbers one array after another, from text or from binary data of the given byte order."""
+
+    def __init__(self, data: bytes, position: int, byte_order: str | None) -> None:
+        self.data, self.position, self.byte_order = data, position, byte_order
+
+    def numbers(self, count: int, dtype: DTypeLike) -> Array:
+        if not 0 <= count <= len(self.data) - self.position:
+            raise ValueError(CUT_SHORT)
+        if self.byte_order is None:
+            words = self.data[self.position :].split(None, count)
+            rest = words.pop() if len(words) > count else b""
+            if len(words) < count:
+                raise ValueError(CUT_SHORT)
+            self.position = len(self.data) - len(rest)
+            return parse_numbers(words, dtype)
+        stored = np.dtype(dtype).newbyteorder(self.byte_order)  # type: ignore[arg-type]
+        start, self.position = self.position, self.position + count * stored.itemsize
+        if self.position > len(self.data):
+            raise ValueError(CUT_SHORT)
+        return np.frombuffer(self.data, stored, count, start)
+
+
+def parse_numbers(words: list[bytes], dtype: DTypeLike) -> Array:
+    whole = np.dtype(dtype).kind in "iu"
+    try:
+        return np.fromiter(map(int if whole else float, words), np.int64 if whole else float, len(words))
+    except (ValueError, OverflowError):
+        raise ValueError("it holds other text where numbers should be") from None
+
+
+def triangulate(sizes: IntArray, corners: IntArray, *, strips: bool = False) -> IntArray:
+    """Return the triangles of polygons, as fans, or of triangle strips; ``corners`` lists all in turn."""
+    sizes = np.asarray(sizes, np.int64)
+    if sizes.size and not 0 <= sizes.min() <= sizes.max() <= len(corners) or sizes.sum() != len(corners):
+        raise ValueError("its faces do not add up to its list of corners")
+    counts = np.maximum(sizes - 2, 0)
+    first = np.repeat(np.cumsum(sizes) - sizes, counts)
+    step = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    odd = step % 2
+    places = (step + odd, step + 1 - odd, step + 2) if strips else (0 * step, step + 1, step + 2)
+    return np.asarray(corners, np.int64)[first[:, None] + np.column_stack(places)]
+
+
+def counted_triangles(triangles: IntArray, count_type: str, index_type: str) -> bytes:
+    """Return triangles as binary records of the number 3 and three indices."""
+    records = np.empty(len(triangles), [("count", count_type), ("corners", index_type, 3)])
+    records["count"], records["corners"] = 3, triangles
+    return records.tobytes()
