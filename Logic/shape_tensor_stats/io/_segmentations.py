@@ -77,8 +77,8 @@ def read_label_map(
     if numbering and not own.keys() <= numbering.keys():
         if len(own) > 1 or len(numbering) > 1:
             warn(
-                f"The segments of {image.path.name} ({listed(name for name, _, _ in segments)}) are not named "
-                "as in the first file, so they were matched by label value. Check that like meets like."
+                f"The segments of {image.path.name} ({listed(name for name, _, _ in segments)}) are named "
+                "otherwise than in the first file, so they were matched by label value. Check the match."
             )
         numbering = None
     return Volume(_flattened(image, layers, segments, numbering or own), image.affine)

@@ -57,9 +57,8 @@ def read_declared_surface(source: PathLike) -> tuple[Surface, bool]:
     except InputError as error:
         raise InputError(f"{path} is damaged. {error}") from None
     if mesh.left_out:
-        warn(
-            f"Only the faces of {path.name} were read; its {' and '.join(dict.fromkeys(mesh.left_out))} were left out."
-        )
+        left_out = " and ".join(dict.fromkeys(mesh.left_out))
+        warn(f"Only the faces of {path.name} were read; its {left_out} were left out.")
     return surface, space is not None
 
 

@@ -1,4 +1,4 @@
-"""What the surface formats share. Their parsers raise ValueError with the cause; `read_surface` adds the file."""
+"""What the surface formats share. Parsers raise ValueError with the cause; the caller adds the file."""
 
 from dataclasses import dataclass, field
 
@@ -55,7 +55,7 @@ def parse_numbers(words: list[bytes], dtype: DTypeLike) -> Array:
 def triangulate(sizes: IntArray, corners: IntArray, *, strips: bool = False) -> IntArray:
     """Return the triangles of polygons, as fans, or of triangle strips; ``corners`` lists all in turn."""
     sizes = np.asarray(sizes, np.int64)
-    if sizes.size and not 0 <= sizes.min() <= sizes.max() <= len(corners) or sizes.sum() != len(corners):
+    if ((sizes < 0) | (sizes > len(corners))).any() or sizes.sum() != len(corners):
         raise ValueError("its faces do not add up to its list of corners")
     counts = np.maximum(sizes - 2, 0)
     first = np.repeat(np.cumsum(sizes) - sizes, counts)

@@ -22,9 +22,10 @@ _REFERENCE = (
     "Unlike the paper, the number of landmarks is set by the distance between boundaries, not by volumes."
 )
 _NEXT = (
-    "To simulate new label maps from these landmarks, run in this folder: shape-tensor-stats simulate landmarks "
-    "--template-landmarks template/landmarks.mrk.json --template-labels template/labels.nrrd --out ../simulated. "
-    "Add the template's scan with --template-image to get images too."
+    "To simulate new label maps from these landmarks, run the command below in this folder. "
+    "Add the template's scan with --template-image to get images too.",
+    "shape-tensor-stats simulate landmarks --template-landmarks template/landmarks.mrk.json "
+    "--template-labels template/labels.nrrd --out ../simulated",
 )
 
 
@@ -45,7 +46,7 @@ def save_correspondence(result: Correspondence, out: PathLike, *, progress: Prog
             sections.append(Section("How well they rebuild the subjects", [*pictures, _table(result)]))
             if result.tolerance is not None:
                 sections.append(Section("How many are needed", [count_picture(result, result.tolerance)]))
-        sections.append(Section("Next step", [_NEXT]))
+        sections.append(Section("Next step", _NEXT))
         page = Page("Landmarks from segmentations", findings(result), caveats(result), sections, _REFERENCE)
         write_report(folder, NAME, page, results(result))
         advance(progress, 1.0)
@@ -85,7 +86,7 @@ def _table(result: Correspondence) -> Table:
     columns = {
         "Subject": [result.ids[index] for index in order],
         "Dice": [f"{dice:.3f}" for dice in result.dice[order]],
-        "Distance (mm)": [f"{mm:.2g}" for mm in result.distances[order]],
+        "Distance (mm)": [f"{mm:#.2g}" for mm in result.distances[order]],
         "Volume (mm³)": result.volumes[order],
     }
     if result.flagged.any():

@@ -21,14 +21,13 @@ def findings(result: Correspondence) -> list[str]:
         aim = "" if result.tolerance is None else f" (the tolerance is {result.tolerance:g} mm)"
         sentences.append(
             f"Warped by these landmarks alone, the template overlaps the {'' if others.all() else 'other '}"
-            f"subjects with a mean Dice coefficient of {dice.mean():.3f} (lowest {dice.min():.3f}), and misses "
-            f"their boundaries by {result.distances[others].mean():.2g} mm on average{aim}."
+            f"subjects with a mean Dice coefficient of {dice.mean():.3f} (lowest {dice.min():.3f}), and "
+            f"misses their boundaries by {result.distances[others].mean():.2g} mm on average{aim}."
         )
     if result.flagged.any():
         doubts = [f"{name}: {why}" for name, why in zip(result.ids, result.problems, strict=True) if why]
-        sentences.append(
-            f"Look at {counted(len(doubts), 'subject')} before using the landmarks. {listed(doubts, 4, '; ')}."
-        )
+        which = counted(len(doubts), "subject")
+        sentences.append(f"Look at {which} before using the landmarks. {listed(doubts, 4, '; ')}.")
     else:
         sentences.append("No registration is in doubt.")
     if count > 1:
@@ -38,15 +37,15 @@ def findings(result: Correspondence) -> list[str]:
 
 def caveats(result: Correspondence) -> list[str]:
     sentences = [
-        "The landmarks come from the shapes of the boundaries, not from anatomy. On a smooth patch a landmark "
+        "The landmarks come from the shapes of the boundaries, not from anatomy. On a smooth patch a point "
         "can slide without changing the overlap, so a high Dice coefficient does not prove that it marks the "
         "same spot in every subject.",
         "Landmarks of separate runs, or from another template, do not correspond to these.",
     ]
     if result.flagged.any():
         sentences.append(
-            "Subjects in doubt have landmark files like the others. Correct their segmentations or leave them "
-            "out, and run again."
+            "Subjects in doubt have landmark files like the others. Correct their segmentations or leave "
+            "them out, and run again."
         )
     rebuilt, true = rebuilt_volumes(result).mean(), result.volumes.mean()
     if abs(rebuilt / true - 1) > _VOLUME_BIAS:

@@ -26,8 +26,8 @@ def synthesis_section(
     progress: Progress,
 ) -> Section:
     content: list[str | Picture | Table] = [
-        "Each case is the template, warped by a thin-plate spline to a simulated shape. The shape's landmarks, "
-        "in shapes/, are the known truth of that case, and cases.csv lists its label volumes."
+        "Each case is the template, warped by a thin-plate spline to a simulated shape. Its landmarks, "
+        "in shapes/, are known exactly. cases.csv lists each case's Jacobian and the volumes of any labels."
     ]
     if template.image or template.labels or template.model:
         content.append(_gallery(template, drawn, ids, progress))

@@ -40,8 +40,8 @@ def caveats(model: "ShapeModel", drawn: DrawnShapes, volumes: Mapping[int, Float
     if share > _MANY_REDRAWS:
         names = model.landmark_labels_ or range(1, len(drawn.folds) + 1)
         sentences.append(
-            f"{share:.0%} of the draws folded, most often near landmark {names[drawn.folds.argmax()]}. Replacing "
-            f"them biases the cases towards the template: {_bias(model, drawn)}. A more typical "
+            f"{share:.0%} of the draws folded, most often near landmark {names[drawn.folds.argmax()]}. "
+            f"Replacing them biases the cases towards the template: {_bias(model, drawn)}. A more typical "
             "template, or leaving out one of two close landmarks, lowers the share."
         )
     if lost := [value for value, mm3 in volumes.items() if not mm3.all()]:

@@ -13,7 +13,8 @@ from ...shapes._templates import Surface
 _PIXELS = 200  # along the longer side
 _SPLATS = 800_000
 _DEPTHS = 48
-_PADDING, _SMOOTHING = 3, 0.9  # voxels
+_PADDING, _SMOOTHING = 3, 0.8  # voxels
+_LEVEL = 0.35  # below one half, so that smoothing does not eat thin parts
 _BURIED = 0.1  # of the view's depth
 
 
@@ -80,9 +81,11 @@ class View:
         smooth = Volume(scipy.ndimage.gaussian_filter(padded, _SMOOTHING), affine)
         depths, step = np.linspace(self.size[2] / 2, -self.size[2] / 2, _DEPTHS, retstep=True)
         planes = np.array([self.section(smooth, order=1, depth=depth) for depth in depths])
-        first = (planes >= 0.5).argmax(axis=0)
+        first = (planes >= _LEVEL).argmax(axis=0)
         before, after = np.take_along_axis(planes, np.stack([first - 1, first]), axis=0)
-        overshoot = np.divide(after - 0.5, after - before, out=np.full(first.shape, np.nan), where=first > 0)
+        overshoot = np.divide(
+            after - _LEVEL, after - before, out=np.full(first.shape, np.nan), where=first > 0
+        )
         depth = depths[first] - step * overshoot
         filled = np.where(first > 0, depth, depths[-1])
         slopes = np.gradient(filled, *(self.size[1::-1] / self._pixels))
@@ -95,7 +98,7 @@ class View:
         return ~(depth[*pixels.T] / self.size[2] > flat[:, 2] + _BURIED)
 
     def shaded(self, surface: Surface) -> Array:
-        """Return a surface lit from the eye, NaN beside it: a depth buffer of points scattered on its faces."""
+        """Return a surface lit from the eye, NaN beside it: a depth buffer of points on its faces."""
         corners = self.flat(surface.points).astype(np.float32)[surface.triangles]
         first, edges = corners[:, 0], corners[:, 1:] - corners[:, :1]
         normals = np.cross(edges[:, 0], edges[:, 1])

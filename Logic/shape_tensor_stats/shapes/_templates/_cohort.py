@@ -47,9 +47,7 @@ def load(segmentations: Sequence[Volume], ids: Sequence[str], progress: Progress
         if first.setdefault((each.shape, each.packed), name) != name
     ]
     if copies:
-        warn(
-            f"Some segmentations are the same voxel for voxel, and count twice in any statistics: {named(copies)}."
-        )
+        warn(f"Some segmentations are identical, and count twice in any statistics: {named(copies)}.")
     return structures
 
 

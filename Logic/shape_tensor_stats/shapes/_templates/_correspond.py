@@ -15,6 +15,7 @@ from ..._record import warn
 from ..._types import BoolArray, FloatArray
 from ..._volume import Volume, apply_affine, voxel_sizes
 from . import _cohort
+from ._cohort import named
 from ._overlap import Overlap, overlap
 from ._registration import Registered, Registration
 from ._selection import SEEDS, landmark_order
@@ -123,9 +124,7 @@ def correspond(
         for why, value in zip(problems, dice, strict=True)
     ]
     if doubtful := [name for name, why in zip(names, problems, strict=True) if why]:
-        warn(
-            f"The registration is in doubt for {len(doubtful)} of {len(names)} subjects: {_cohort.named(doubtful)}."
-        )
+        warn(f"The registration is in doubt for {len(doubtful)} of {len(names)} subjects: {named(doubtful)}.")
     advance(progress, 1.0)
     return Correspondence(
         points=np.array([each.points[chosen] for each in registered]),
@@ -225,10 +224,8 @@ def _say_what_was_assumed(
     ]
     if unlike:
         warn(
-            f"Subjects with other labels than the template's ({_cohort.named(map(str, template.values))}) were "
-            f"matched by their outer boundary only: {_cohort.named(unlike)}."
+            f"Subjects with other labels than the template's ({named(map(str, template.values))}) were "
+            f"matched by their outer boundary only: {named(unlike)}."
         )
     if specked := [name for name, each in zip(ids, registered, strict=True) if each.has_islands]:
-        warn(
-            f"Stray specks, under 1% of their label, were left out of the registration of {_cohort.named(specked)}."
-        )
+        warn(f"Specks under 1% of their label were left out of the registration of {named(specked)}.")

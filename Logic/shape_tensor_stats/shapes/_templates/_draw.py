@@ -99,5 +99,6 @@ def _settle(
     raise InputError(
         f"{_MOST_DRAWS} simulated shapes in a row folded the template, most often near landmark "
         f"{Counter(folds).most_common(1)[0][0] + 1} (counting from 1). Check that the template's landmarks "
-        "are in the order of the others, leave out one of any very close pair, or choose a more typical template."
+        "are in the order of the others, leave out one of any very close pair, or choose a more typical "
+        "template."
     )

@@ -23,7 +23,9 @@ _CUBIC = 3
 class SplineField:
     """The spline from ``source`` (k, 3), in mm, to ``target`` (k, 3), in voxels, on a grid."""
 
-    def __init__(self, source: FloatArray, target: FloatArray, shape: tuple[int, ...], affine: FloatArray):
+    def __init__(
+        self, source: FloatArray, target: FloatArray, shape: tuple[int, ...], affine: FloatArray
+    ) -> None:
         self._spline = ThinPlateSpline(source, target)
         self._weights = bending_energy(source) @ target
         self._shape, self._affine = np.array(shape), affine
@@ -31,9 +33,8 @@ class SplineField:
         self._centres = apply_affine(to_voxels, source)
 
         # This step makes the lattice cost about as much as the windows.
-        step = abs(np.linalg.det(affine)) ** (1 / 3) * (np.prod(self._shape) / (2 * _TIP_RADIUS) ** 3) ** (
-            1 / 6
-        )
+        voxel = np.cbrt(abs(np.linalg.det(affine)))
+        step = voxel * (np.prod(self._shape) / (2 * _TIP_RADIUS) ** 3) ** (1 / 6)
         self._radius = _TIP_RADIUS * step
         reach = self._radius * np.linalg.norm(to_voxels[:3, :3], axis=1)
         self._starts = np.clip(np.ceil(self._centres - reach), 0, shape).astype(int)

@@ -16,7 +16,7 @@ _MOST_QUERIES = 5000
 
 @dataclass(frozen=True, eq=False)
 class Overlap:
-    """Dice of the whole and of each label, the mean distance between the boundaries, and the rebuilt volume."""
+    """Dice of the whole and of each label, the boundaries' mean distance, and the rebuilt volume."""
 
     dice: float
     label_dice: FloatArray

@@ -49,9 +49,7 @@ def onto_image_grid(labels: Volume, image: Volume) -> Volume:
     if abs(kept - 1) > _SAME_VOLUME or not np.allclose(
         *(np.sort(voxel_sizes(v.affine)) for v in (labels, image))
     ):
-        warn(
-            f"The template's labels were resampled to the grid of its image, keeping {kept:.0%} of their volume."
-        )
+        warn(f"The template's labels were resampled to its image's grid, keeping {kept:.0%} of their volume.")
     return result
 
 

@@ -70,7 +70,7 @@ def _after_seeds(
 
 
 def _gains(influences: FloatArray, errors: FloatArray, normals: FloatArray) -> FloatArray:
-    """Return by how much Σᵢ (nᵢ·eᵢ)² falls if candidate j is added, which takes influences[i, j] eⱼ off eᵢ."""
+    """Return the fall of Σᵢ (nᵢ·eᵢ)² if candidate j is added, which takes influences[i, j] eⱼ off eᵢ."""
     count = len(normals)
     along_normals = (errors @ normals[:, :, None]) * normals[:, None]
     cross = np.einsum("jx,jx->j", influences.T @ along_normals.reshape(count, -1), errors.reshape(count, -1))

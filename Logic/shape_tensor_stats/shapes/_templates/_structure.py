@@ -67,7 +67,7 @@ class Structure:
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """Points spread over the boundary of each label, in random order, with the normals of their voxel faces."""
+    """Points spread over the boundary of each label, in random order, with their voxel faces' normals."""
 
     points: FloatArray
     labels: IntArray
