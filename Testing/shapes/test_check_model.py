@@ -62,6 +62,11 @@ def test_generalisation_matches_plain_cross_validation(n):
     assert check(points, 3)[1].generalisation[2] == pytest.approx(np.mean(errors), rel=1e-5)
 
 
+def test_an_unseen_specimen_is_not_rebuilt_by_components_that_the_others_lack():
+    errors = check(population(0, 8, noise=1), 7)[1].generalisation
+    assert errors[6] == errors[5] > 1
+
+
 def test_specificity_matches_plain_sampling(planted):
     points, model, checks = planted
     aligned = shapes.procrustes(points, scale=False).aligned

@@ -105,11 +105,11 @@ def test_both_fits_find_the_truth_in_a_large_sample(alpha):
 def test_number_of_components():
     assert ShapeModel(align="none").fit(population(0, components=3, noise=0.01)).n_components_ == 3
     points = population(0, noise=3)
-    assert ShapeModel().fit(points).n_components_ == 9
+    assert ShapeModel().fit(points).n_components_ == 12
 
     def error(model):
         residuals = model.inverse_transform(model.fit_transform(points)) - points
-        return np.sqrt(np.mean(np.sum(residuals**2, axis=2)))
+        return np.sqrt(np.mean(np.sum(residuals**2, axis=2), axis=1)).mean()
 
     model = ShapeModel(align="none", tolerance=4.0)
     assert error(model) <= 4.0 < error(ShapeModel(model.n_components_ - 1, align="none"))
@@ -134,6 +134,16 @@ def test_works_with_scikit_learns_tools():
     search = GridSearchCV(pipeline, {"shapemodel__n_components": [1, 7]}, cv=3).fit(points, target)
     assert search.best_params_ == {"shapemodel__n_components": 7}
     assert search.best_score_ > 0.99
+    assert search.best_estimator_[:1].get_feature_names_out()[-1] == "shapemodel6"
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_the_unit_changes_nothing(unit):
+    points = population(0, alpha=0.5, noise=0.2)
+    before = points.copy()
+    expected = ShapeModel().fit(points).sample(3, 0)
+    assert_allclose(ShapeModel().fit((unit * points).tolist()).sample(3, 0) / unit, expected, atol=1e-7)
+    assert_array_equal(points, before)
 
 
 def test_clean_input_gives_no_warning():

@@ -69,7 +69,7 @@ def simulate(
     components: Annotated[
         int | None,
         _model_option(
-            "Components to keep. By default enough for 98% of the variance, but at most one per four "
+            "Components to keep. By default enough for 98% of the variance, but at most one per three "
             "specimens, and at most 30.",
             "K",
         ),
@@ -93,7 +93,9 @@ def simulate(
     contrast: Annotated[
         Contrast, _model_option("The measure by which cases are singled out and the test is repeated.")
     ] = Contrast.SKEWNESS,
-    null_samples: Annotated[int, _model_option("Gaussian samples behind each p-value.", "B")] = 1000,
+    null_samples: Annotated[
+        int, _model_option("Gaussian samples behind each p-value; 99 or more.", "B")
+    ] = 1000,
     template_landmarks: Annotated[
         Path | None, _template_option("The same landmarks on the specimen that is to be warped.")
     ] = None,
@@ -118,7 +120,8 @@ def simulate(
     With a template, its image, label map and surface are warped to every simulated shape.
     """
     arguments = dict(locals())
-    with analysis(NAME, arguments) as progress:
+    settings = {name: value for name, value in arguments.items() if not (from_model and name in _FITTING)}
+    with analysis(NAME, settings) as progress:
         from .. import io, report
 
         _check_source(arguments)

@@ -43,9 +43,9 @@ def driving_cases(checks: ModelChecks, retests: Retests) -> Picture:
     )
     with picture(caption, height=5.2) as result:
         above, below = result.figure.subfigures(2, 1, height_ratios=(2, 3))
-        top = above.subplots(1, min(2, len(directions.cases)), sharex=True, squeeze=False)[0]
+        row = above.subplots(1, min(2, len(directions.cases)), sharex=True, squeeze=False)[0]
         for axes, case, projection, statistic in zip(
-            top, directions.cases, directions.projections, directions.statistics, strict=False
+            row, directions.cases, directions.projections, directions.statistics, strict=False
         ):
             draw_distribution(axes, projection)
             axes.axvline(projection[case], color=RED, lw=1, ls=":")
@@ -54,11 +54,15 @@ def driving_cases(checks: ModelChecks, retests: Retests) -> Picture:
         often, far = below.subplots(1, 2)
         cases = directions.cases[:_MOST_BARS]
         often.barh(np.arange(len(cases)), 100 * directions.frequencies[:_MOST_BARS], color=RED)
-        often.set_yticks(np.arange(len(cases)), [short(checks.ids[case]) for case in cases])
+        names = [f"{rank}. {short(checks.ids[case])}" for rank, case in enumerate(cases, start=1)]
+        often.set_yticks(np.arange(len(cases)), names)
         often.set(xlabel="Share of searches (%)", ylim=(max(len(cases), 4) - 0.4, -0.6))
         far.scatter(np.arange(len(checks.ids)) + 1, directions.reach, s=12, color=BLUE, lw=0)
         far.scatter(cases + 1, directions.reach[cases], s=22, color=RED, lw=0)
-        far.set(xlabel="Specimen, in input order", ylabel="Standard deviations", ylim=(0, None))
+        for rank, case in enumerate(cases, start=1):
+            far.annotate(str(rank), (case + 1, directions.reach[case]), (3, 3), textcoords="offset points")
+        top = 1.12 * directions.reach.max()
+        far.set(xlabel="Specimen, in input order", ylabel="Standard deviations", ylim=(0, top))
         far.locator_params(axis="x", integer=True)
     return result
 
@@ -78,14 +82,15 @@ def quantile_plots(tails: Tails, alpha: float) -> Picture:
             axes.plot((ranks + 0.5) / n, levels[ranks], color=BLUE, lw=2)
             note = " (this model)" if power == alpha else " (Gaussian)" if power == 1 else ""
             axes.set(title=f"α = {power:.2g}{note}", xlabel="Uniform quantile", aspect="equal")
+            axes.set_xticks((0, 0.5, 1), ("0", "0.5", "1"))
         row[0].set_ylabel("χ² probability")
     return result
 
 
 def tail_bands(tails: Tails) -> Picture:
     caption = (
-        "The specimens' distances from the mean, in order, with the median and the central 95% of simulated "
-        "populations of the same size. The tail is on the right."
+        "The specimens' distances from the mean (dots), in order, with the median and the central 95% of "
+        "simulated populations of the same size. The tail is on the right."
     )
     ranks = _some_ranks(len(tails.observed))
     with picture(caption, height=3) as result:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _LEVEL = 0.05
 _LEVEL_EACH = _LEVEL / 2  # two tests are read together
 _SMALL_SAMPLE = 20
-_MOST_OF_THE_VARIANCE = 0.9
+_MOST_OF_THE_VARIANCE = 0.95
 _NAMED_CASES = 3
 
 
@@ -100,8 +100,8 @@ def tail_shares(checks: ModelChecks) -> dict[str, dict[str, float]]:
 _VERDICTS = {
     "helps": "The power helps: populations simulated with it are about as extreme as the data, which "
     "Gaussian ones are not.",
-    "not enough": "The power is not enough: the data are still more extreme than nearly all populations "
-    "simulated with it.",
+    "not enough": "The power goes only part of the way: the data are still more extreme than nearly all "
+    "populations simulated with it.",
     "too strong": "The power is too strong: nearly all populations simulated with it are more extreme than "
     "the data.",
     "not needed": "There is no clear evidence that these data need a power; a Gaussian model would do.",
@@ -153,5 +153,5 @@ def _power(model: "ShapeModel") -> str:
     else:
         interval = "95% interval {:.2f} to {:.2f}".format(*model.alpha_interval_)
         detail = interval if model.alpha is None else f"{how}; calibrated {interval}"
-    meaning = "the Gaussian model" if model.alpha_ == 1 else "tails heavier than a Gaussian's (α = 1)"
-    return f"The radial power is α = {model.alpha_:.2f} ({detail}), which gives {meaning}."
+    meaning = "is the Gaussian model" if model.alpha_ == 1 else "gives heavier tails than a Gaussian has"
+    return f"The radial power is α = {model.alpha_:.2f} ({detail}), which {meaning}."

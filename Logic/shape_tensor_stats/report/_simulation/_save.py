@@ -3,12 +3,16 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from ... import io
 from ..._checks import check_count
 from ..._progress import Progress, advance, stages, tracked
 from ..._types import FloatArray, PathLike
+from ..._volume import apply_affine
 from ...io._output import output_folder
 from ...shapes._simulation._verification import ModelChecks
+from ...shapes._templates import template_placement
 from .._page import Page, write_report
 from .._templates._synthesis import resume_key, write_synthesis
 from ._findings import caveats, findings
@@ -45,26 +49,30 @@ def save_simulation(
     ----------
     seed : without a template, the shapes are ``model.sample(count, seed)``.
     checks : from `shapes.check_model`. They fill the report, and add ``training_scores.csv``.
-    template : warp it to each shape, into ``images/``, ``labels/`` and ``models/``. The shapes are then in the
-        template's place, as the true landmarks of those files, and an interrupted run resumes.
+    template : warp it to each shape, into ``images/``, ``labels/`` and ``models/``. The shapes are then in
+        the template's place, as the true landmarks of those files, and an interrupted run resumes.
     """
     check_count(count, "count")
     check_count(seed, "seed", minimum=0)
     points = model.sample(count, seed)
-    ids = [f"sim_{number:04d}" for number in range(1, count + 1)]
+    if checks is not None:
+        checks._require_model(model)
+    digits = max(4, len(str(count)))
+    ids = [f"sim_{number:0{digits}d}" for number in range(1, count + 1)]
     warping, writing, drawing = stages(progress, 0 if template is None else 50 * count, count, 300)
     key = None if template is None else resume_key(model, template, ids, seed=seed)
     with output_folder(out, NAME, resume_key=key) as folder:
         found, cautions, numbers = findings(model, checks), caveats(model, checks), results(model, checks)
-        sections = shape_sections(model, checks, points)
         if template is None:
-            found.append(f"{count} shape{'s were' if count > 1 else ' was'} simulated from it.")
+            sections = shape_sections(model, checks, points)
+            found.append(f"{count} shape{'s were' if count > 1 else ' was'} simulated from the model.")
         else:
             synthesis = write_synthesis(folder, model, template, ids, seed=seed, progress=warping)
             points = synthesis.points
             found += synthesis.findings
             cautions += synthesis.caveats
-            sections.append(synthesis.section)
+            used = apply_affine(np.linalg.inv(template_placement(model, template)), points)
+            sections = [synthesis.section, *shape_sections(model, checks, used)]
             numbers["synthesis"] = synthesis.results
         _write_shapes(folder, model, points, ids, writing)
         _write_model(folder, model, checks)

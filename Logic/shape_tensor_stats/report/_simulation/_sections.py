@@ -41,16 +41,23 @@ def check_sections(model: "ShapeModel", checks: ModelChecks) -> list[Section]:
     retests = checks._retests
     if retests is None:
         return [quality]
-    tested: list[Picture | Table] = [
+    tested: list[str | Picture | Table] = [
         _check_figures.null_distributions(checks, retests),
+        "Removing the worst cases or fitting a power favours a large p-value, so only a small one is telling "
+        f"in those rows. No p-value can be below {1 / (len(retests.after_transform.null) + 1):.2g}.",
         _repeated_tests(checks, retests),
     ]
     driving: list[str | Picture | Table] = [
-        "Every sample has such cases, a Gaussian one too. They matter where the direction's p-value is small.",
+        "Every sample has such cases, a Gaussian one too. They matter where the p-value is small.",
         _check_figures.driving_cases(checks, retests),
+        "Angles near 90° mean that the cases are unusual in unrelated ways; small ones suggest a cluster.",
         _directions(checks, retests),
     ]
-    power: list[str | Picture | Table] = [_tail_table(checks)]
+    power: list[str | Picture | Table] = [
+        "Where hardly any simulated population is as extreme as the data, a model's tails are too light; "
+        "where nearly all are, too heavy.",
+        _tail_table(checks, retests),
+    ]
     if checks._tails is not None:
         quantiles = _check_figures.quantile_plots(checks._tails, model.alpha_)
         power = [quantiles, _check_figures.tail_bands(checks._tails), *power]
@@ -85,8 +92,7 @@ def _repeated_tests(checks: ModelChecks, retests: Retests) -> Table:
     names, statistics, ps = zip(*rows, strict=True)
     return Table(
         f"The {retests.contrast} test, repeated. It rejects {percent(float(np.mean(p_values <= 0.05)))} of "
-        f"{len(simulated)} simulated populations at the 5% level. Removing the worst cases or fitting a power "
-        "favours a large p-value, so only a small one is telling in those rows.",
+        f"{len(simulated)} simulated populations at the 5% level.",
         {"Sample": names, "Statistic": [f"{x:.2f}" for x in statistics], "p": [f"{p:.2g}" for p in ps]},
     )
 
@@ -102,21 +108,25 @@ def _directions(checks: ModelChecks, retests: Retests) -> Table:
     }
     for j, angles in enumerate(directions.angles[shown, shown][:-1]):
         columns[f"Angle to {j + 1}"] = [f"{angle:.0f}°" if i > j else "" for i, angle in enumerate(angles)]
-    return Table(
-        "The least Gaussian directions. Angles near 90° mean that the cases are unusual in unrelated ways; "
-        "small ones suggest a cluster.",
-        columns,
-    )
+    return Table("The least Gaussian directions, and the angles between them.", columns)
 
 
-def _tail_table(checks: ModelChecks) -> Table:
-    shares = tail_shares(checks)
+def _tail_table(checks: ModelChecks, retests: Retests) -> Table:
+    measures = {
+        name: (test.statistic, test.null, retests.simulated[name]) for name, test in checks.tests.items()
+    }
+    if (tails := checks._tails) is not None:
+        measures["largest_distance"] = tails.observed[-1], tails.gaussian[:, -1], tails.radial[:, -1]
+    observed, gaussian, radial = zip(*measures.values(), strict=True)
+    shares = tail_shares(checks).values()
     return Table(
-        "The share of simulated populations that are at least as extreme as the data. A share near 0 means "
-        "that the model's tails are too light, and one near 100% that they are too heavy.",
+        "The data beside simulated populations of the same size.",
         {
-            "Measure": [_MEASURES[name] for name in shares],
-            "Gaussian model": [percent(share["gaussian"]) for share in shares.values()],
-            "This model": [percent(share["model"]) for share in shares.values()],
+            "Measure": [_MEASURES[name] for name in measures],
+            "Data": [f"{value:.2f}" for value in observed],
+            "Gaussian: median": [f"{np.median(values):.2f}" for values in gaussian],
+            "Gaussian: as extreme": [percent(share["gaussian"]) for share in shares],
+            "This model: median": [f"{np.median(values):.2f}" for values in radial],
+            "This model: as extreme": [percent(share["model"]) for share in shares],
         },
     )

@@ -16,7 +16,7 @@ _MOST_SHAPES = 100
 _MOST_LANDMARKS = 300
 _MOST_DOTS = 500
 _MODES_SHOWN = 3
-_MODE_DEVIATIONS = 3
+_LONGEST_ARROW = 0.15  # of the mean's length
 
 
 def populations(model: "ShapeModel", checks: ModelChecks | None, simulated: FloatArray) -> Picture:
@@ -60,22 +60,18 @@ def parallel_coordinates(model: "ShapeModel", checks: ModelChecks | None, simula
 
 def components(model: "ShapeModel", checks: ModelChecks | None) -> Picture:
     count, rows = min(model.n_components_, _MODES_SHOWN), 1 if checks is None else 2
-    shown = _some_landmarks(model)
-    caption = f"How the mean's landmarks (dots) move over {_MODE_DEVIATIONS} standard deviations of a score."
+    caption = (
+        "How the mean's landmarks (dots) move as a score rises by the stated number of standard deviations "
+        "(SD), which is chosen to make the arrows visible."
+    )
     if checks is not None:
         caption += " Below, the specimens' scores, with a smoothed histogram."
-    with picture(caption, height=1 + 1.8 * rows, width=max(3 * count, 4.5)) as result:
-        grid = result.figure.subplots(rows, count, squeeze=False, height_ratios=[3, 2][:rows])
+    with picture(caption, height=1.3 + 1.5 * rows, width=max(3 * count, 4.5)) as result:
+        grid = result.figure.subplots(
+            rows, count, squeeze=False, height_ratios=[2, 1][:rows], gridspec_kw={"wspace": 0.06}
+        )
         for j, column in enumerate(grid.T):
-            move = _MODE_DEVIATIONS * np.sqrt(model.explained_variance_[j]) * model.components_[j]
-            view = max(_views(model.mean_), key=lambda view, move=move: np.sum((move @ view) ** 2))  # type: ignore[misc]
-            start, end = model.mean_[shown] @ view, (model.mean_ + move)[shown] @ view
-            column[0].plot(*np.stack([start.T, end.T], axis=1), color=RED, lw=1)
-            column[0].scatter(*start.T, s=6, color="black", lw=0, zorder=3)
-            column[0].set(
-                aspect="equal", title=f"Component {j + 1}: {model.explained_variance_ratio_[j]:.1%}"
-            )
-            column[0].set_axis_off()
+            _draw_mode(column[0], model, j)
             if checks is not None:
                 draw_distribution(column[1], checks.scores[:, j])
                 column[1].set_xlabel("Score")
@@ -86,8 +82,8 @@ def quality(model: "ShapeModel", checks: ModelChecks) -> Picture:
     caption = (
         "Compactness is the variance that the components hold. Generalisation is how closely they rebuild a "
         "specimen left out of the fit. Specificity is how near a simulated shape lies to the nearest "
-        "specimen; heavier tails raise it by design. Distances are root mean squares over the landmarks. "
-        "The dotted line marks this model."
+        "specimen. Distances are root mean squares over the landmarks; smaller is better. The dotted line "
+        "marks this model."
     )
     with picture(caption, height=3) as result:
         compact, general, specific = result.figure.subplots(1, 3)
@@ -96,10 +92,11 @@ def quality(model: "ShapeModel", checks: ModelChecks) -> Picture:
             (compact, 100 * checks.compactness[:shown], BLUE, None),
             (general, checks.generalisation, BLUE, "Left out"),
             (general, checks._reconstruction[:shown], GREY, "In the fit"),
-            (specific, checks._gaussian_specificity, GREY, "Gaussian"),
             (specific, checks.specificity, RED, "This model"),
         ):
             axes.plot(np.arange(len(values)) + 1, values, ".-", color=colour, label=label)
+        gaussian = checks._gaussian_specificity
+        specific.plot(np.arange(len(gaussian)) + 1, gaussian, "x", color="black", ms=4, label="Gaussian")
         for axes in (compact, general, specific):
             axes.axvline(model.n_components_, color="black", ls=":", lw=1)
             axes.set_xlabel("Components")
@@ -125,6 +122,24 @@ def draw_distribution(axes: Any, values: FloatArray) -> None:
     axes.spines["left"].set_visible(False)
 
 
+def _draw_mode(axes: Any, model: "ShapeModel", j: int) -> None:
+    """Draw a component as arrows on the mean, from the side that shows most of it."""
+    step, views = np.sqrt(model.explained_variance_[j]) * model.components_[j], _views(model.mean_)
+    view = views[np.argmax([np.linalg.norm(step @ view) for view in views])]
+    shown = _some_landmarks(model)
+    start, step = model.mean_[shown] @ view, step[shown] @ view
+    wanted = _LONGEST_ARROW * np.ptp(start, axis=0).max()
+    deviations = float(f"{wanted / max(np.linalg.norm(step, axis=1).max(), 1e-6 * wanted):.1g}")
+    arrows = deviations * step
+    axes.quiver(*start.T, *arrows.T, angles="xy", scale_units="xy", scale=1, color=RED, width=0.005)
+    axes.scatter(*start.T, s=5, color="black", lw=0)
+    axes.update_datalim(start + arrows)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set(xticks=[], yticks=[])
+    axes.set_title(f"Component {j + 1}: {model.explained_variance_ratio_[j]:.1%}, at +{deviations:g} SD")
+    axes.spines[:].set(visible=True, color=GREY, linewidth=0.5)
+
+
 def _groups(
     model: "ShapeModel", checks: ModelChecks | None, simulated: FloatArray
 ) -> list[tuple[str, FloatArray, str]]:
@@ -142,4 +157,5 @@ def _views(mean: FloatArray) -> list[FloatArray]:
         return [np.eye(2)]
     centred = mean - mean.mean(axis=0)
     axes = np.linalg.eigh(centred.T @ centred)[1]
+    axes *= np.sign(axes[np.abs(axes).argmax(axis=0), range(3)])  # so that up stays up
     return [axes[:, [2, 1]], axes[:, [2, 0]]]

@@ -13,7 +13,7 @@ from .._procrustes import procrustes
 
 ALIGNMENTS = ("rigid", "similarity", "none")
 ENOUGH_VARIANCE = 0.98
-SPECIMENS_PER_COMPONENT = 4
+SPECIMENS_PER_COMPONENT = 3
 MOST_COMPONENTS = 30
 
 
@@ -74,9 +74,9 @@ def choose_count(components: Components, asked: int | None, tolerance: float | N
 
 
 def reconstruction_errors(scores: FloatArray, n_landmarks: int) -> FloatArray:
-    """Return the root mean square landmark distance left over by the first 1, 2, … r components."""
-    left_over = np.cumsum(np.mean(scores**2, axis=0)[::-1])[::-1]
-    return np.sqrt(np.append(left_over[1:], 0) / n_landmarks)
+    """Return the root mean square landmark distance that 1, 2, … r components leave, averaged over shapes."""
+    left_over = np.cumsum(scores[:, ::-1] ** 2, axis=1)[:, ::-1]
+    return np.append(np.sqrt(left_over[:, 1:] / n_landmarks).mean(axis=0), 0)
 
 
 def warn_of_odd_specimens(scores: FloatArray, ids: Sequence[str] | None) -> None:

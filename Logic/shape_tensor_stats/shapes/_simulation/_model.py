@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ..._checks import as_floats, check_between, check_choice, check_count
@@ -22,7 +22,7 @@ from ._radial import LOWEST_FITTED, LOWEST_GIVEN, calibrated_alpha, fit_law, pap
 _SPARE_SPECIMENS = 10  # beyond the number of components; with fewer, a fitted α is noise
 
 
-class ShapeModel(TransformerMixin, BaseEstimator):
+class ShapeModel(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """A population of shapes: principal components whose scores may have heavier tails than Gaussian ones.
 
     A simulated shape is mean + Σⱼ σⱼ qⱼ modeⱼ, where q is a Gaussian vector whose length has been raised to
@@ -30,7 +30,7 @@ class ShapeModel(TransformerMixin, BaseEstimator):
 
     Parameters
     ----------
-    n_components : by default the fewest that hold 98% of the variance, but at most one for every four
+    n_components : by default the fewest that hold 98% of the variance, but at most one for every three
         specimens, and at most 30.
     alpha : the radial power, from 0.1 to 1. None fits it, calibrated by simulation; ``"paper"`` fits it to
         χ² as the paper does, which comes out too high in small samples.
@@ -39,7 +39,7 @@ class ShapeModel(TransformerMixin, BaseEstimator):
     match_covariance : give simulated scores the training covariance. The paper's recipe (False) inflates it.
     random_state : the seed of `sample` when that is given none. Fitting does not depend on it.
     tolerance : instead of ``n_components``, keep the fewest components that rebuild the training landmarks
-        to this root mean square distance, in their own unit.
+        to this distance, in their own unit: the root mean square over landmarks, averaged over specimens.
 
     Attributes
     ----------
@@ -106,9 +106,9 @@ class ShapeModel(TransformerMixin, BaseEstimator):
         advance(progress, 1.0)
         return self
 
-    def transform(self, points: ArrayLike) -> FloatArray:
+    def transform(self, points: ArrayLike, /) -> FloatArray:
         """Return the scores (n, n_components_) of specimens (n, k, d), each first aligned to the mean."""
-        return np.tensordot(self._aligned(points) - self.mean_, self.components_, axes=((1, 2), (1, 2)))
+        return self._scores(self._aligned(points))
 
     def inverse_transform(self, scores: ArrayLike) -> FloatArray:
         """Return the shapes (..., k, d) that have the scores (..., n_components_), in the mean's pose."""
@@ -133,6 +133,13 @@ class ShapeModel(TransformerMixin, BaseEstimator):
         tags.input_tags.two_d_array = False
         tags.input_tags.three_d_array = True
         return tags
+
+    @property
+    def _n_features_out(self) -> int:
+        return self.n_components_
+
+    def _scores(self, aligned: FloatArray) -> FloatArray:
+        return np.tensordot(aligned - self.mean_, self.components_, axes=((1, 2), (1, 2)))
 
     def _aligned(self, points: ArrayLike) -> FloatArray:
         check_is_fitted(self)

@@ -27,12 +27,14 @@ def generalisation(scores: FloatArray, count: int, n_landmarks: int, progress: P
         left_out = np.arange(n) % folds == fold
         centred = scores - scores[~left_out].mean(axis=0)
         if folds == n:
-            modes = np.linalg.svd(centred[~left_out], full_matrices=False)[2][:count]
+            _, lengths, modes = np.linalg.svd(centred[~left_out], full_matrices=False)
         else:
-            modes = randomized_svd(centred[~left_out], count, random_state=0)[2]
-        unseen = centred[left_out]
+            _, lengths, modes = randomized_svd(centred[~left_out], count, random_state=0)
+        # A mode without variance is arbitrary, and would point at the very specimen that was left out.
+        modes = (modes * (lengths > 1e-8 * np.linalg.norm(scores))[:, None])[:count]
+        unseen, reached = centred[left_out], np.minimum(np.arange(count), len(modes) - 1)
         rebuilt = np.cumsum((unseen @ modes.T) ** 2, axis=1)
-        errors[left_out] = np.sum(unseen**2, axis=1, keepdims=True) - rebuilt
+        errors[left_out] = np.sum(unseen**2, axis=1, keepdims=True) - rebuilt[:, reached]
     return np.sqrt(np.maximum(errors, 0) / n_landmarks).mean(axis=0)
 
 

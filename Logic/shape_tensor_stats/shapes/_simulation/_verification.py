@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from ._model import ShapeModel
 
 _FEWEST_TESTED = 6
+_FEWEST_NULL_SAMPLES = 99  # with far fewer no p-value can be small, and any data would pass as Gaussian
 _POPULATIONS = 200
 _ENVELOPE_CURVES = 100
 _LEADING_OUTLIERS = 2
@@ -83,6 +84,11 @@ class ModelChecks:
     _aligned: FloatArray
     _retests: Retests | None
     _tails: Tails | None
+    _fingerprint: FloatArray
+
+    def _require_model(self, model: "ShapeModel") -> None:
+        if not np.array_equal(self._fingerprint, _fingerprint_of(model)):
+            raise InputError("These checks are of another model. Run check_model again on this one.")
 
 
 def check_model(
@@ -107,10 +113,10 @@ def check_model(
     points : (n, k, d) the specimens that it was fitted to.
     ids : their names; by default 1, 2, …
     contrast : ``skewness`` or ``kurtosis``, for the driving cases and the repeated tests.
-    n_null : the number of Gaussian samples behind each p-value.
+    n_null : the number of Gaussian samples behind each p-value, at least 99.
     """
     check_choice(contrast, CONTRASTS, "contrast")
-    check_count(n_null, "n_null")
+    check_count(n_null, "The number of null samples", minimum=_FEWEST_NULL_SAMPLES)
     aligned, rng = _training_specimens(model, points), generator(random_state)
     n, n_landmarks, _ = aligned.shape
     if ids is not None and len(ids) != n:
@@ -122,7 +128,7 @@ def check_model(
     tails = _tails(model, scores[:, :count], rng, following) if count <= n - 2 else None
     normal = rng.standard_normal((_SPECIFICITY_SHAPES, count))
     # The model's own scores, since the sign of a component can differ between two decompositions.
-    own = model.transform(points)
+    own = model._scores(aligned)
     spreads = np.sqrt(model.explained_variance_) * np.sign(np.sum(own * scores[:, :count], axis=0))
     unseen = generalisation(scores, min(max(2 * count, 10), scores.shape[1]), n_landmarks, validating)
     return ModelChecks(
@@ -137,7 +143,13 @@ def check_model(
         _aligned=aligned,
         _retests=retests,
         _tails=tails,
+        _fingerprint=_fingerprint_of(model),
     )
+
+
+def _fingerprint_of(model: "ShapeModel") -> FloatArray:
+    """Return numbers that differ between any two models that simulate differently."""
+    return np.array([model.alpha_, *model.explained_variance_, *model._law.after.ravel()])
 
 
 def _training_specimens(model: "ShapeModel", points: ArrayLike) -> FloatArray:
