@@ -54,7 +54,7 @@ def lattice(weights: Array, strides: IntArray) -> BoolArray:
 
 
 class BallSums:
-    """Sums values at ``sources`` (n, 3) over the ball around each of ``centres`` (c, 3), all voxel indices."""
+    """Sums values at the voxels ``sources`` (n, 3) over the ball around each of ``centres`` (c, 3)."""
 
     def __init__(self, ball: Ball, sources: IntArray, centres: IntArray) -> None:
         corner = np.minimum(sources.min(axis=0), centres.min(axis=0))
@@ -81,7 +81,7 @@ class BallSums:
         return sums
 
     def by_transform(self, channels: FloatArray) -> FloatArray:
-        """Return the same sums at a cost that ignores the radius, but accurate only relative to the largest."""
+        """Return the same sums at a cost that ignores the radius, accurate only relative to the largest."""
         shape, response = self._response
         sources, centres = (np.ravel_multi_index(tuple(v.T), shape) for v in (self._sources, self._centres))
         volume = np.zeros(shape)

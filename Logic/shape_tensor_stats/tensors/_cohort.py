@@ -6,8 +6,9 @@ a few voxels. Memory then depends on the size of one image, and not on their num
 
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import count
 from operator import length_hint
 from typing import IO, Any, TypeAlias
 
@@ -23,7 +24,7 @@ from ._image import TensorImage, check_image
 from ._quality import USABLE, Census
 from ._scan import checked_census, mask_on_grid, on_grid_of, scan, warn_if_units_differ
 
-Images: TypeAlias = TensorImage | Iterable[TensorImage]
+Images: TypeAlias = TensorImage | Iterable[TensorImage] | Mapping[str, TensorImage]
 Tensors: TypeAlias = tuple[IntArray, FloatArray]  # rising flat voxel indices (n,), and components (6, n)
 
 CHUNK = 4096
@@ -34,7 +35,7 @@ class Cohort:
     """``counts`` holds, for each voxel of the grid, the number of subjects with a usable tensor there."""
 
     def __init__(self, file: IO[bytes], first: TensorImage, mask: ArrayLike | Volume | None) -> None:
-        check_image(first, "Image 1")
+        self.ids: list[str] = []
         self.shape, self.affine = first.shape, first.affine
         self.counts = np.zeros(self.shape, dtype=np.int32)
         self.census = Census()
@@ -48,8 +49,8 @@ class Cohort:
     def __len__(self) -> int:
         return len(self._starts)
 
-    def add(self, image: TensorImage) -> None:
-        name = f"Image {len(self) + 1}"
+    def add(self, image: TensorImage, name: str) -> None:
+        self.ids.append(name)
         image = on_grid_of(image, self.shape, self.affine, name)
         kinds = scan(image, lambda block: None, within=self._mask)
         self.census += checked_census(kinds, name)
@@ -65,13 +66,13 @@ class Cohort:
         self._sizes.append(float(np.sqrt(squared_norm(total / len(index)))))
 
     def finish(self, normalise: bool) -> None:
-        """Say what was left out; bring each subject's mean tensor to one norm, or check that they are near."""
+        """Say what was left out; bring the subjects' mean tensors to one norm, or check their units."""
         self.census.warn_left_out()
         sizes = np.array(self._sizes)
         if normalise:
             self._scales = np.exp(np.log(sizes).mean()) / sizes
         else:
-            warn_if_units_differ(sizes, "Convert them to one unit, or normalise them.")
+            warn_if_units_differ(sizes, self.ids, "Convert them to one unit, or normalise them.")
 
     def read(self, subject: int, chunk: int) -> Tensors:
         start, stop = self._starts[subject][chunk : chunk + 2]
@@ -134,13 +135,16 @@ def read_cohort(
         check_image(images, "images")
         images = [images]
     expected = length_hint(images)
+    names = iter(images) if isinstance(images, Mapping) else (f"Image {n}" for n in count(1))
     with tempfile.TemporaryFile() as file:
         cohort = None
         advance(progress, 0.0)
-        for image in images:
+        for image in images.values() if isinstance(images, Mapping) else images:
+            name = str(next(names))
+            check_image(image, name)
             cohort = cohort or Cohort(file, image, mask)
             try:
-                cohort.add(image)
+                cohort.add(image, name)
                 file.flush()
             except OSError as error:
                 raise InputError(

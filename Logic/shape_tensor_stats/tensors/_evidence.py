@@ -13,7 +13,8 @@ from .._types import BoolArray, FloatArray, IntArray
 from ._anisotropy import ordinary_anisotropy
 from ._balls import Ball
 from ._cohort import Cohort, Images, Tensors, read_cohort
-from ._components import dot, squared_norm
+from ._components import dot, squared_norm, take
+from ._image import TensorImage
 from ._metric import PowerMetric
 from ._spectrum import decompose, principal_direction
 
@@ -71,6 +72,13 @@ def interpolation_errors(
     return _errors(triples, powers)
 
 
+def errors_within(image: TensorImage, usable: BoolArray, alphas: FloatArray) -> InterpolationErrors | None:
+    """Return `interpolation_errors` of an image whose usable voxels are known, if it has three in a row."""
+    index = np.flatnonzero(usable)
+    voxels = index[_rows(index, image.shape, 1)]
+    return _errors(take(image.tensors, voxels.ravel()).reshape(6, 3, -1), alphas) if voxels.size else None
+
+
 def gather_evidence(
     cohort: Cohort, ball: Ball, disjoint: BoolArray, alpha: float
 ) -> tuple[Residuals, InterpolationErrors | None]:
@@ -117,6 +125,11 @@ def _find(index: IntArray, voxels: IntArray) -> tuple[IntArray, BoolArray]:
 def _triples(tensors: Tensors, shape: tuple[int, int, int], subjects: int) -> FloatArray:
     """Return components (6, 3, n) of the voxel before, the voxel left out, and the voxel after."""
     index, components = tensors
+    return components[:, _rows(index, shape, subjects)]
+
+
+def _rows(index: IntArray, shape: tuple[int, int, int], subjects: int) -> IntArray:
+    """Return the places (3, n) in ``index`` of some rows of three voxels, along each axis."""
     middle = _spread(len(index), _MOST_TRIPLES // (3 * subjects))
     rows = []
     for position, length, stride in zip(
@@ -124,7 +137,7 @@ def _triples(tensors: Tensors, shape: tuple[int, int, int], subjects: int) -> Fl
     ):
         place, found = _find(index, index[middle] + stride * np.array([[-1], [0], [1]]))
         rows.append(place[:, found.all(axis=0) & (position > 0) & (position < length - 1)])
-    return components[:, np.concatenate(rows, axis=1)]
+    return np.concatenate(rows, axis=1)
 
 
 def _errors(triples: FloatArray, alphas: FloatArray) -> InterpolationErrors:

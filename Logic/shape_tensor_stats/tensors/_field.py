@@ -41,7 +41,7 @@ class Field:
             self.tissue = self.usable | ((kinds != ZERO) & (around.ravel() > 0.5))
 
     def sample(self, positions: FloatArray) -> tuple[IntArray, FloatArray]:
-        """Interpolate trilinearly at RAS positions (3, n). Return which lie in tissue, and their components."""
+        """Interpolate at RAS positions (3, n). Return which lie in tissue, and their components."""
         indices = self._to_index[:3, :3] @ positions + self._to_index[:3, 3:]
         last = np.array(self.shape)[:, None] - 1
         found = np.flatnonzero((np.abs(indices - last / 2) <= last / 2 + 0.5 + _NO_WEIGHT).all(axis=0))

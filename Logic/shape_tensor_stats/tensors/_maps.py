@@ -15,7 +15,7 @@ from ._components import BLOCK, take
 from ._flat import Alpha, as_alpha
 from ._image import TensorImage, check_image
 from ._metric import choose_metric
-from ._quality import USABLE
+from ._quality import USABLE, Census
 from ._scan import Block, checked_census, on_grid_of, scan, warn_if_units_differ
 from ._spectrum import principal_projector
 
@@ -28,7 +28,7 @@ class ScalarMaps:
     ----------
     anisotropy : (i, j, k), FA(α) for the ``alpha`` asked for.
     mean_diffusivity : (i, j, k), a third of the trace.
-    colour : (i, j, k, 3), bytes. Red, green and blue are the size of the principal direction along R, A and S,
+    colour : (i, j, k, 3), bytes. Red, green and blue are the principal direction along R, A and S,
         times the usual FA, so that the picture does not fade as α falls.
     mask : (i, j, k), true where the tensor is neither background nor faulty.
     affine, alpha : the image's, and as chosen.
@@ -47,14 +47,24 @@ class ScalarMaps:
         return _anisotropy(self._logs, as_alpha(alpha)).reshape(self.mask.shape)
 
     def log_anisotropy(self) -> FloatArray:
-        """Return the log-Euclidean anisotropy, as `log_anisotropy` defines it. It stands in for FA at α = 0."""
+        """Return the map of `log_anisotropy`, which stands in for FA at α = 0."""
         return log_anisotropy_of_logs(self._logs).reshape(self.mask.shape)
 
 
 def scalar_maps(image: TensorImage, alpha: Alpha, *, progress: Progress = None) -> ScalarMaps:
-    """Return FA(α), the mean diffusivity and colour by direction. Faulty tensors are counted and shown as 0."""
+    """Return FA(α), mean diffusivity and colour by direction. Faulty tensors are counted and shown as 0."""
+    maps, census = quiet_maps(image, as_alpha(alpha), progress)
+    census.warn_left_out("are 0 in the maps")
+    warn_if_vanishing(maps.alpha)
+    return maps
+
+
+def quiet_maps(
+    image: TensorImage, alpha: float = 1.0, progress: Progress = None
+) -> tuple[ScalarMaps, Census]:
+    """Return the maps without a warning, for pictures of an image whose faults have been told."""
     check_image(image)
-    alpha, size = as_alpha(alpha), math.prod(image.shape)
+    size = math.prod(image.shape)
     logs, diffusivity = np.zeros((2, size), dtype=np.float32), np.zeros(size, dtype=np.float32)
     colour = np.zeros((size, 3), dtype=np.uint8)
 
@@ -73,10 +83,8 @@ def scalar_maps(image: TensorImage, alpha: Alpha, *, progress: Progress = None) 
             channel[index] = np.sqrt(np.abs(square)) * brightness + 0.5
 
     kinds = scan(image, visit, progress=progress)
-    checked_census(kinds).warn_left_out("are 0 in the maps")
-    warn_if_vanishing(alpha)
-    shape = image.shape
-    return ScalarMaps(
+    census, shape = checked_census(kinds), image.shape
+    maps = ScalarMaps(
         _anisotropy(logs, alpha).reshape(shape),
         diffusivity.reshape(shape),
         colour.reshape(*shape, 3),
@@ -85,6 +93,7 @@ def scalar_maps(image: TensorImage, alpha: Alpha, *, progress: Progress = None) 
         alpha,
         logs,
     )
+    return maps, census
 
 
 def distance_map(
@@ -115,7 +124,7 @@ def distance_map(
         return [first[:3].sum(), second[:3].sum()]
 
     traces = np.sum(map_blocks(work, len(voxels), BLOCK, progress=comparing), axis=0)
-    warn_if_units_differ(traces, "Convert them to one unit.")
+    warn_if_units_differ(traces, ("the first image", "the second image"), "Convert them to one unit.")
     return result.reshape(image.shape)
 
 

@@ -30,6 +30,7 @@ class MeanImage:
     counts : (i, j, k), the number of subjects with a usable tensor.
     distances : (n,), each subject's root mean squared distance from the mean, over its own voxels.
     weights : (n,), summing to 1.
+    ids : the subjects' names, or "Image 1" and so on.
     alpha, metric : as chosen.
     """
 
@@ -38,6 +39,7 @@ class MeanImage:
     counts: IntArray = field(repr=False)
     distances: FloatArray
     weights: FloatArray
+    ids: list[str]
     alpha: float
     metric: str
 
@@ -56,8 +58,8 @@ def mean_image(
 
     Parameters
     ----------
-    images : `TensorImage`s that share their voxels, in any order of axes. They are taken one at a time, so a
-        generator that reads files keeps memory low.
+    images : `TensorImage`s that share their voxels, in any order of axes, perhaps in a mapping by name. They
+        are taken one at a time, so a generator that reads files keeps memory low.
     alpha : a number, or the result of `select_power` or `power_map`.
     weights : one for each image; equal by default.
     metric : ``"power"`` or ``"procrustes"``.
@@ -88,7 +90,7 @@ def mean_image(
     spread = spread.reshape(cohort.shape)
     image = TensorImage(tensors.reshape(*cohort.shape, 3, 3), cohort.affine, ~np.isnan(spread))
     distances = np.sqrt(squares / np.where(voxels > 0, voxels, np.nan))
-    return MeanImage(image, spread, cohort.counts, distances, shares, space.alpha, metric)
+    return MeanImage(image, spread, cohort.counts, distances, shares, cohort.ids, space.alpha, metric)
 
 
 def _average(chunk: Chunk, space: PowerMetric, shares: FloatArray) -> tuple[FloatArray, FloatArray]:

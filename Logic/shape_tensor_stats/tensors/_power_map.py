@@ -39,7 +39,7 @@ class PowerMap:
     regions : the same for each region, by name, from balls cut to that region.
     interpolation : how well α = 0, ½, 1 and the overall estimate predict voxels that were left out.
     affine : the grid's, which is that of the first image.
-    radius : of the balls, in mm.
+    radius, step : of the balls and between their centres, in mm.
     """
 
     alpha: FloatArray = field(repr=False)
@@ -50,6 +50,7 @@ class PowerMap:
     interpolation: InterpolationErrors | None = field(repr=False)
     affine: FloatArray = field(repr=False)
     radius: float
+    step: float | None
     _subjects: int = field(repr=False)
     _tensors_per_ball: int = field(repr=False)
     _support: BoolArray = field(repr=False)
@@ -76,8 +77,9 @@ def power_map(
 
     Parameters
     ----------
-    images : one `TensorImage`, or registered ones that share their voxels in any order of axes. They are taken
-        one at a time, so a generator that reads files keeps memory low. Faulty tensors are left out.
+    images : one `TensorImage`, or registered ones that share their voxels in any order of axes, perhaps in a
+        mapping by name. They are taken one at a time, so a generator that reads files keeps memory low.
+        Faulty tensors are left out.
     radius : of the balls, in mm; by default the least that holds 7 voxels and 30 tensors.
     step : between centres, in mm, rounded to whole voxels; by default every voxel is a centre.
     mask : an array on the first image's grid, or a `Volume`; tensors outside it play no part.
@@ -110,7 +112,7 @@ def power_map(
         )
     alpha, lower, upper = volumes
     return PowerMap(
-        alpha, lower, upper, overall, estimates, errors, cohort.affine, float(radius),
+        alpha, lower, upper, overall, estimates, errors, cohort.affine, float(radius), step,
         len(cohort), typical, balls.support, cohort.census, residuals,
     )  # fmt: skip
 
@@ -164,7 +166,8 @@ class _Neighbourhoods:
                     estimates[name] = pooled
         if missing := [name for name in regions if name not in estimates]:
             warn(
-                f"{len(missing)} regions hold no ball with enough tensors, and have no α: {', '.join(missing[:8])}."
+                f"Regions without a ball of enough tensors have no α ({len(missing)}): "
+                f"{', '.join(missing[:8])}."
             )
         return estimates
 
@@ -181,7 +184,7 @@ class _Neighbourhoods:
         return local_profiles(self._cohort, self.ball, counts, support, self._alphas, progress)
 
     def _pooled(self, profiles: FloatArray, counts: IntArray) -> PowerEstimate | None:
-        """Sum profiles. A power that is singular in many balls is dropped, and then any ball that still is."""
+        """Sum profiles. A power that is singular in many balls is dropped, then any ball that still is."""
         finite = np.isfinite(profiles)
         powers = finite.sum(axis=1) >= 0.9 * finite.sum(axis=1).max()
         balls = finite[powers].all(axis=0)
@@ -192,7 +195,7 @@ class _Neighbourhoods:
 
 
 def _default_radius(cohort: Cohort) -> float:
-    """Return the least radius, rounded up, at which a ball holds a voxel's six neighbours and enough tensors."""
+    """Return the least radius, rounded up, at which a ball holds seven voxels and enough tensors."""
     wanted = max(7, -(-_WANTED_TENSORS // len(cohort)))
     offsets = Ball(4 * voxel_sizes(cohort.affine).max(), cohort.affine, cohort.shape).offsets
     distances = np.sort(np.linalg.norm(offsets @ cohort.affine[:3, :3].T, axis=1))

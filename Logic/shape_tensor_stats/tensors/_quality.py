@@ -75,5 +75,6 @@ class Census:
         if self.left_out:
             total = self.usable + self.left_out
             warn(
-                f"{self.left_out:,} of {total:,} tensors ({self.left_out / total:.2%}) {outcome}: {self.faults()}."
+                f"{self.left_out:,} of {total:,} tensors ({self.left_out / total:.2%}) {outcome}: "
+                f"{self.faults()}."
             )

@@ -125,6 +125,4 @@ def _warn_if_cropped(field: Field, image: TensorImage, transform: FloatArray) ->
     moved = apply_affine(np.linalg.inv(image.affine) @ transform @ image.affine, indices)
     lost = ((moved < -0.5) | (moved > np.subtract(image.shape, 0.5))).any(axis=1).mean()
     if lost >= 0.005:
-        warn(
-            f"The transform moves {lost:.0%} of the tensors off the input's grid. Give a reference to keep them."
-        )
+        warn(f"The transform moves {lost:.0%} of the tensors off the grid. Give a reference to keep them.")

@@ -1,7 +1,7 @@
 """One pass over a tensor image, which every image function starts with: decompose, classify, visit."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -130,11 +130,11 @@ def mask_on_grid(
     return as_mask(on_grid(mask, shape, affine) if isinstance(mask, Volume) else mask, shape, name)
 
 
-def warn_if_units_differ(sizes: FloatArray, remedy: str) -> None:
+def warn_if_units_differ(sizes: FloatArray, names: Sequence[str], remedy: str) -> None:
     """Compare the typical size of the tensors between images."""
     if sizes.max() > _SAME_UNIT * sizes.min():
         warn(
-            f"The tensors of image {sizes.argmax() + 1} are {sizes.max() / sizes.min():,.0f} times as large as "
-            f"those of image {sizes.argmin() + 1}, so their units probably differ and the result is "
+            f"The tensors of {names[sizes.argmax()]} are {sizes.max() / sizes.min():,.0f} times as large as "
+            f"those of {names[sizes.argmin()]}, so their units probably differ and the result is "
             f"meaningless. {remedy}"
         )

@@ -34,7 +34,7 @@ class Tracts:
     streamlines : for each, its points (k, 3) in RAS mm, ``step`` apart.
     anisotropy : for each, the usual FA (k,) at its points.
     shape, affine : the image's grid.
-    alpha, step : as chosen.
+    alpha, metric, step : as chosen.
     seed_count : the number of seeds, including those that gave no streamline.
     """
 
@@ -43,6 +43,7 @@ class Tracts:
     shape: tuple[int, int, int]
     affine: FloatArray = field(repr=False)
     alpha: float
+    metric: str
     step: float
     seed_count: int
 
@@ -110,7 +111,9 @@ def track(
     if not lines:
         warn(f"None of the {len(starts):,} seeds gave a streamline. Check their place, or loosen the limits.")
     points, anisotropy = [line[:, :3] for line in lines], [line[:, 3] for line in lines]
-    return Tracts(points, anisotropy, image.shape, image.affine, space.alpha, float(step), len(starts))
+    return Tracts(
+        points, anisotropy, image.shape, image.affine, space.alpha, metric, float(step), len(starts)
+    )
 
 
 def _seed_points(

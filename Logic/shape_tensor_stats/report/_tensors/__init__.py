@@ -1,1 +1,18 @@
-__all__: list[str] = []
+"""The reports of the tensor analyses."""
+
+from ._images import save_mean_image, save_resampled, save_smoothed
+from ._maps import save_distance_map, save_scalar_maps
+from ._path import save_path
+from ._power import save_power_map
+from ._tracts import save_tracts
+
+__all__ = [
+    "save_distance_map",
+    "save_mean_image",
+    "save_path",
+    "save_power_map",
+    "save_resampled",
+    "save_scalar_maps",
+    "save_smoothed",
+    "save_tracts",
+]
