@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..._errors import InputError
-from ._limits import MOST_CELLS
+from .._limits import MOST_CELLS
 from ._numbers import is_number
 
 _SEPARATORS = "\t;|, "  # the earlier ones are less likely to occur inside a cell

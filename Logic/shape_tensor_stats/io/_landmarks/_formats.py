@@ -5,9 +5,9 @@ from types import ModuleType
 
 from ..._errors import InputError
 from ..._record import record_input
+from .._limits import MOST_LANDMARK_BYTES
 from .._text import preview_text, read_text
 from . import _fcsv, _markups, _morphologika, _nts, _pts, _table, _tps, _workbook
-from ._limits import MOST_FILE_BYTES
 from ._specimen import NoLandmarksError, Options, Specimen
 
 TABLES = (_table, _workbook)
@@ -43,7 +43,7 @@ def read_file(path: Path, module: ModuleType | None, options: Options) -> list[S
     if module is _workbook:
         specimens = _workbook.read(path, options)
     else:
-        text = read_text(path, most_bytes=MOST_FILE_BYTES, encoding=options.encoding)
+        text = read_text(path, most_bytes=MOST_LANDMARK_BYTES, encoding=options.encoding)
         if not text.strip():
             raise NoLandmarksError(f"{path} is empty.")
         specimens = module.read(text, path, options)

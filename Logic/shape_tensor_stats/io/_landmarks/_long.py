@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._types import FloatArray
+from .._limits import MOST_CELLS
 from ._grid import Table, is_counter
 from ._header import LANDMARK_NAMES, SPECIMEN_NAMES, Coordinates, columns_named
 from ._labels import numeric_order
-from ._limits import MOST_CELLS
 from ._specimen import Options, Specimen
 from ._wording import listed, quoted
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._types import FloatArray
-from ._limits import MOST_JSON_DEPTH
+from .._limits import MOST_JSON_DEPTH
 from ._numbers import parse_numbers
 from ._population import Landmarks
 from ._specimen import LPS_TO_RAS, NoLandmarksError, Options, Specimen, stem

@@ -9,8 +9,8 @@ from pathlib import Path
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import PathLike
+from .._limits import MOST_FILES
 from ._formats import TABLES, format_of, read_file
-from ._limits import MOST_FOLDER_ENTRIES
 from ._specimen import NoLandmarksError, Options, Specimen
 from ._wording import counted, listed, natural_key
 
@@ -81,11 +81,9 @@ def _read_among(entries: Iterable[Path], folder: Path | None, options: Options) 
 
 def _candidates(entries: Iterable[Path], folder: Path | None) -> list[Path]:
     """Return the files in natural order, without hidden ones and the lock files and backups of editors."""
-    paths = list(islice(entries, MOST_FOLDER_ENTRIES + 1))
-    if len(paths) > MOST_FOLDER_ENTRIES:
-        raise InputError(
-            f"{folder or 'The pattern'} has more files than the limit of {MOST_FOLDER_ENTRIES:,}."
-        )
+    paths = list(islice(entries, MOST_FILES + 1))
+    if len(paths) > MOST_FILES:
+        raise InputError(f"{folder or 'The pattern'} has more files than the limit of {MOST_FILES:,}.")
 
     def is_candidate(path: Path) -> bool:
         parts = path.relative_to(folder).parts if folder else (path.name,)

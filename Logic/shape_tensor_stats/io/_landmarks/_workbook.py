@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
+from .._limits import MOST_CELLS, MOST_LANDMARK_BYTES, MOST_UNZIPPED_WORKBOOK_BYTES
 from ._delimited import Row
-from ._limits import MOST_CELLS, MOST_FILE_BYTES, MOST_UNZIPPED_BYTES
 from ._specimen import NoLandmarksError, Options, Specimen
 from ._table import read_rows
 from ._wording import listed, quoted
@@ -70,10 +70,10 @@ def _check_archive(archive: zipfile.ZipFile, path: Path) -> None:
     if not any(name.startswith("xl/") for name in archive.namelist()):
         raise NoLandmarksError(f"{path} is an archive but no .xlsx workbook. Unpack it, or save it as .xlsx.")
     unzipped = sum(entry.file_size for entry in archive.infolist())
-    if unzipped > MOST_UNZIPPED_BYTES or path.stat().st_size > MOST_FILE_BYTES:
+    if unzipped > MOST_UNZIPPED_WORKBOOK_BYTES or path.stat().st_size > MOST_LANDMARK_BYTES:
         raise InputError(
-            f"{path} is larger than the limit for a workbook of {MOST_FILE_BYTES >> 20} MB, or "
-            f"{MOST_UNZIPPED_BYTES >> 20} MB unzipped. Save the sheet as CSV."
+            f"{path} is larger than the limit for a workbook of {MOST_LANDMARK_BYTES >> 20} MB, or "
+            f"{MOST_UNZIPPED_WORKBOOK_BYTES >> 20} MB unzipped. Save the sheet as CSV."
         )
 
 
