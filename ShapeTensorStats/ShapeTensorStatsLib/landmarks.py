@@ -1,0 +1,96 @@
+"""Sets of landmarks, from point lists or from files, for the two shape modules."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from slicer.i18n import tr as _
+
+import shape_tensor_stats as sts
+from shape_tensor_stats._types import FloatArray
+
+from .nodes.points import in_space, read_points
+
+if TYPE_CHECKING:
+    from shape_tensor_stats.io import Landmarks
+
+
+@dataclass(frozen=True)
+class LandmarkOptions:
+    """The settings of ``LandmarkOptions.ui``, named as on the command line. A module's settings inherit them."""
+
+    missing: Literal["refuse", "drop-landmarks", "drop-specimens", "estimate"] = "refuse"
+    suspect: Literal["refuse", "drop", "keep"] = "refuse"
+    dimension: Literal[None, 2, 3] = None
+    missing_code: float | None = None
+    curves: bool = False
+    ignore_scale: bool = False
+    sheet: str = ""
+    layout: Literal[None, "xyxy", "xxyy"] = None
+    decimal: Literal[None, "point", "comma"] = None
+    encoding: str = ""
+
+
+LANDMARK_OPTIONS = tuple(field.name for field in fields(LandmarkOptions))
+
+
+def landmark_reader(source: Sequence[Any] | Path, options: LandmarkOptions) -> Callable[[], "Landmarks"]:
+    """Return a function, safe in any thread, that gives the landmarks of point lists or of a path.
+
+    Point lists are copied at once, in world space; their names are the ids.
+    """
+    if isinstance(source, Path):
+        return lambda: sts.io.read_landmarks(
+            source,
+            dimension=options.dimension,
+            missing_code=options.missing_code,
+            curves=options.curves,
+            ignore_scale=options.ignore_scale,
+            sheet=options.sheet or None,
+            layout=options.layout,
+            decimal=options.decimal,
+            encoding=options.encoding or None,
+        )
+    seen: Counter[str] = Counter()
+    specimens = []
+    for node in source:
+        name = node.GetName()
+        if not (node.IsA("vtkMRMLMarkupsNode") and node.GetNumberOfControlPoints()):
+            raise sts.InputError(_("{name} has no points. Place them, or leave it out.").format(name=name))
+        seen[name] += 1
+        specimens.append((name if seen[name] == 1 else f"{name}#{seen[name]}", *read_points(node)))
+    return lambda: sts.io.combine_landmarks(
+        sts.io.Landmarks(points, [name], labels) for name, points, labels in specimens
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Placement:
+    """Takes prepared landmarks back to world space.
+
+    Points placed on radiographs lose their constant coordinate for the analysis, and get it back here.
+    Landmarks that were 2D from the start lie in the axial plane S = 0.
+    """
+
+    dimension: int  # as given
+    axis: int
+    levels: FloatArray
+
+    @classmethod
+    def of(cls, prepared: "Landmarks", given: "Landmarks") -> "Placement":
+        from shape_tensor_stats.shapes._screening import flat_axis
+
+        rows = {name: row for row, name in enumerate(given.ids)}
+        points = in_space(given.points[[rows[name] for name in prepared.ids]])
+        axis = flat_axis(points)
+        axis = 2 if axis is None else axis
+        return cls(given.points.shape[2], axis, np.fmax.reduce(points[..., axis], axis=1))
+
+    def in_world(self, points: ArrayLike, specimen: int = 0) -> FloatArray:
+        """Return points (..., 2 or 3) of a specimen's space as (..., 3)."""
+        array = np.asarray(points, dtype=float)
+        return array if array.shape[-1] == 3 else np.insert(array, self.axis, self.levels[specimen], axis=-1)

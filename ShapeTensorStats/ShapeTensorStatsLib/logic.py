@@ -1,0 +1,288 @@
+"""The base of the logic classes: runs analyses, and keeps what is needed to take one up again later."""
+
+import json
+import logging
+import secrets
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from slicer.i18n import tr as _
+from slicer.ScriptedLoadableModule import ScriptedLoadableModuleLogic
+
+from shape_tensor_stats import DataWarning, InputError, Record
+from shape_tensor_stats._progress import Progress
+from shape_tensor_stats._types import PathLike
+
+from . import libraries
+from .analysis import Analysis
+from .background import Work
+from .outputs import Outputs
+from .settings import check_version, nodes_in, read_settings, write_settings
+
+S = TypeVar("S")
+
+_AGREEMENT = 1e-7  # relative; above the rounding of a saved scene, below anything that is reported
+
+# The panel shows these and `ModuleLogic.run` logs them; a thread must not print to Slicer's console.
+warnings.filterwarnings("ignore", category=DataWarning, module=__package__)
+
+
+@dataclass(frozen=True)
+class Run:
+    """What the scene keeps of a run, beside its settings and output nodes."""
+
+    token: str
+    findings: list[str]
+    caveats: list[str]
+    warnings: list[str]
+    digest: list[list[float]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A result in memory, with its provenance."""
+
+    result: Any
+    record: Record
+
+
+@dataclass(frozen=True)
+class Job:
+    """``work`` may run in any thread. ``finish`` is given its value, in the main thread."""
+
+    work: Work
+    finish: Callable[[Any], object] = lambda value: None
+
+
+# By module and analysis, with the run's token. Shared, so the panel can go on from a run in the console.
+_held: dict[tuple[str, str], tuple[str, Outcome]] = {}
+
+
+class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
+    """A subclass names its settings and analyses, makes its sample, and adds methods that take nodes.
+
+    Wherever ``analysis`` may be left out, the one that the settings choose is meant.
+    """
+
+    settings_class: type[S]
+    analyses: ClassVar[tuple[Analysis[Any, Any], ...]]
+
+    def make_sample(self, nodes: Outputs) -> S:
+        """Write the sample into ``nodes``, and return the settings that analyse them."""
+        raise NotImplementedError
+
+    def chosen_analysis(self) -> Analysis[S, Any]:
+        """Return the analysis that Apply runs. A module with several chooses by one of its settings."""
+        return self.analyses[0]
+
+    @property
+    def settings(self) -> S:
+        return read_settings(self.settings_class, self.getParameterNode())
+
+    @settings.setter
+    def settings(self, settings: S) -> None:
+        write_settings(settings, self.getParameterNode())
+
+    def change(self, changes: Mapping[str, Any]) -> None:
+        """Change some settings, given by name."""
+        write_settings(self._with(changes), self.getParameterNode(), names=changes)
+
+    def load_sample(self) -> None:
+        """Add the synthetic sample to the scene, and choose it as the input."""
+        with self.group("sample", _("sample")).replacing(synthetic=True) as nodes:
+            self.settings = self.make_sample(nodes)
+
+    def run(self, analysis: Analysis[S, Any] | None = None, *, progress: Progress = None) -> dict[str, Any]:
+        """Run with the current settings and wait. Return the output nodes by role."""
+        chosen = analysis or self.chosen_analysis()
+        self._complete(lambda: self.run_job(chosen), progress)
+        for message in self._outcome(chosen).record.warnings:
+            logging.warning(message)
+        return dict(self.outputs(chosen))
+
+    def run_on(
+        self, analysis: Analysis[S, Any], inputs: Mapping[str, Any], *, progress: Progress = None
+    ) -> dict[str, Any]:
+        """Run as `run` does, with defaults for the inputs that are not given, whatever the panel holds."""
+        defaults = self.settings_class()
+        self.change({name: getattr(defaults, name) for name in analysis.inputs} | dict(inputs))
+        return self.run(analysis, progress=progress)
+
+    def show(self, **views: Any) -> dict[str, Any]:
+        """Change what is shown of the result, as the panel's sliders do. Return the output nodes."""
+        analysis, before = self.chosen_analysis(), self.settings
+        if unknown := set(views) - set(analysis.views):
+            text = _("{names} cannot be set here. The choices are {choices}.")
+            raise InputError(text.format(names=", ".join(sorted(unknown)), choices=", ".join(analysis.views)))
+        self.change(views)
+        try:
+            return self.redraw(analysis)
+        except InputError:
+            self.settings = before
+            raise
+
+    def lay_out(self, analysis: Analysis[S, Any] | None = None) -> None:
+        """Arrange Slicer's views around the result, as Apply does."""
+        chosen = analysis or self.chosen_analysis()
+        chosen.lay_out(self.shown_settings(chosen), self.outputs(chosen))
+
+    def result(self, analysis: Analysis[S, Any] | None = None) -> Any:
+        """Return what the last run computed; in a reopened scene it is computed again."""
+        return self._outcome(analysis or self.chosen_analysis()).result
+
+    def outputs(self, analysis: Analysis[S, Any] | None = None) -> Outputs:
+        return self.group((analysis or self.chosen_analysis()).name, _("results"))
+
+    def group(self, name: str, caption: str) -> Outputs:
+        """Return a group of nodes, listed in the folder "<module> <caption>". For samples and exports too."""
+        return Outputs(self.getParameterNode(), name, f"{self.moduleName} {caption}")
+
+    def is_synthetic(self, analysis: Analysis[S, Any]) -> bool:
+        return self._outcome(analysis).record.synthetic
+
+    def redraw(self, analysis: Analysis[S, Any] | None = None) -> dict[str, Any]:
+        """Bring the nodes that depend on what is chosen for viewing up to date. Return the output nodes."""
+        chosen = analysis or self.chosen_analysis()
+        outputs, outcome = self.outputs(chosen), self._outcome(chosen)
+        with outputs.updating():
+            chosen.show(outcome.result, self.shown_settings(chosen), outputs)
+        return dict(outputs)
+
+    def save_report(
+        self, folder: PathLike, analysis: Analysis[S, Any] | None = None, *, progress: Progress = None
+    ) -> None:
+        """Write the last run's data files, ``summary.json`` and ``report.html``, as the command line does."""
+        self._complete(lambda: self.report_job(analysis or self.chosen_analysis(), Path(folder)), progress)
+
+    def last_run(self, analysis: Analysis[S, Any]) -> Run | None:
+        check_version(self.getParameterNode())
+        text = self.getParameterNode().GetParameter(f"run.{analysis.name}")
+        return Run(**json.loads(text)) if text else None
+
+    def shown_settings(self, analysis: Analysis[S, Any]) -> S:
+        """Return the settings behind the output nodes: the last run's inputs, and the present views."""
+        used = read_settings(self.settings_class, self.getParameterNode(), f"run.{analysis.name}.")
+        return self._with({name: getattr(used, name) for name in analysis.inputs})
+
+    def holds_result(self, analysis: Analysis[S, Any]) -> bool:
+        run, held = self.last_run(analysis), _held.get((self.moduleName, analysis.name))
+        return run is not None and held is not None and held[0] == run.token
+
+    def forget_results(self) -> None:
+        """Free the results in memory. The scene keeps its nodes."""
+        for analysis in self.analyses:
+            _held.pop((self.moduleName, analysis.name), None)
+
+    def run_job(self, analysis: Analysis[S, Any]) -> Job:
+        settings = self.settings
+        if lacking := analysis.lacks(settings):
+            raise InputError(lacking)
+        return Job(_work(analysis, settings), lambda outcome: self._keep(analysis, settings, outcome))
+
+    def recall_job(self, analysis: Analysis[S, Any]) -> Job:
+        """Compute the last run's result again, and accept it only if it is the one that the nodes hold."""
+        run, settings = self.last_run(analysis), self.shown_settings(analysis)
+        if run is None:
+            raise InputError(_("There is no result yet. Run the analysis first."))
+        changed = InputError(
+            _("The input has changed or gone since these results were made. Press Apply to make them anew.")
+        )
+        if analysis.lacks(settings):
+            raise changed
+
+        def finish(outcome: Outcome) -> None:
+            if not _agree(_digest(analysis.numbers(outcome.result)), run.digest):
+                raise changed
+            _held[self.moduleName, analysis.name] = run.token, outcome
+
+        return Job(_work(analysis, settings), finish)
+
+    def report_job(self, analysis: Analysis[S, Any], folder: Path) -> Job:
+        libraries.ensure(libraries.FOR_REPORTS)
+        self.redraw(analysis)
+        outcome, settings = self._outcome(analysis), self.shown_settings(analysis)
+        record = replace(
+            outcome.record,
+            settings=analysis.reported_settings(settings),
+            warnings=list(outcome.record.warnings),
+        )
+
+        def work(progress: Progress) -> None:
+            with record:
+                analysis.save(outcome.result, settings, folder, progress)
+
+        return Job(work)
+
+    def _with(self, changes: Mapping[str, Any]) -> S:
+        return self.settings_class(**{**vars(self.settings), **changes})
+
+    def _outcome(self, analysis: Analysis[S, Any]) -> Outcome:
+        if not self.holds_result(analysis):
+            self._complete(lambda: self.recall_job(analysis), None)
+        return _held[self.moduleName, analysis.name][1]
+
+    def _complete(self, make_job: Callable[[], Job], progress: Progress) -> None:
+        try:
+            job = make_job()
+            job.finish(job.work(progress))
+        except Exception as error:
+            if not libraries.install_missed(error):
+                raise
+            self._complete(make_job, progress)
+
+    def _keep(self, analysis: Analysis[S, Any], settings: S, outcome: Outcome) -> None:
+        store, outputs, result = self.getParameterNode(), self.outputs(analysis), outcome.result
+        if not all(node.GetScene() for node in nodes_in(settings, analysis.inputs)):
+            raise InputError(_("An input was deleted during the run, so the result was dropped."))
+        view = analysis.first_view(result)
+        shown = self._with({name: getattr(settings, name) for name in analysis.inputs} | view)
+        with outcome.record, outputs.replacing(synthetic=outcome.record.synthetic):
+            sentences = list(analysis.findings(result)), list(analysis.caveats(result))
+            digest = _digest(analysis.numbers(result))
+            analysis.store(result, shown, outputs)
+            analysis.show(result, shown, outputs)
+        run = Run(secrets.token_hex(8), *sentences, outcome.record.warnings, digest)
+        write_settings(shown, store, names=view)
+        write_settings(settings, store, f"run.{analysis.name}.", analysis.inputs)
+        store.SetParameter(f"run.{analysis.name}", json.dumps(asdict(run)))
+        _held[self.moduleName, analysis.name] = run.token, outcome
+
+
+def _work(analysis: Analysis[S, Any], settings: S) -> Work:
+    libraries.ensure(analysis.libraries)
+    record = Record()
+    with record:
+        compute = analysis.prepare(settings)
+
+    def work(progress: Progress) -> Outcome:
+        with record:
+            return Outcome(compute(progress), record)
+
+    return work
+
+
+def _digest(arrays: Iterable[ArrayLike]) -> list[list[float]]:
+    """Return, per array, its size, its count of finite values, its norm and two oblique projections.
+
+    Unlike a checksum, these can be compared within the rounding that another computer brings.
+    """
+    rows = []
+    for array in arrays:
+        values = np.asarray(array, dtype=float).ravel()
+        finite = np.isfinite(values)
+        values, places = values[finite], np.flatnonzero(finite)
+        sums = np.linalg.norm(values), values @ np.cos(places), values @ np.sin(places)
+        rows.append([finite.size, values.size, *map(float, sums)])
+    return rows
+
+
+def _agree(digest: list[list[float]], stored: list[list[float]]) -> bool:
+    return len(digest) == len(stored) and all(
+        new[:2] == old[:2] and np.allclose(new[2:], old[2:], rtol=0, atol=_AGREEMENT * old[2])
+        for new, old in zip(digest, stored, strict=True)
+    )

@@ -1,0 +1,60 @@
+"""What a module tells Slicer at start-up: its name, help, icon and sample."""
+
+from typing import Any
+
+import qt
+import slicer
+from slicer.i18n import tr as _
+
+from . import RESOURCES, views
+
+_DEPENDENCIES = (
+    "Cameras",
+    "Markups",
+    "Models",
+    "Plots",
+    "Segmentations",
+    "Sequences",
+    "Tables",
+    "Transforms",
+)
+
+
+def describe(module: Any, *, title: str, category: str, summary: str, reference: str, sample: str) -> None:
+    """Fill in a ``ScriptedLoadableModule``. ``sample`` is the name of its button in Sample Data."""
+    icon = str(RESOURCES / "Icons" / f"{module.moduleName}.svg")
+    parent = module.parent
+    parent.title = title
+    parent.categories = [category]
+    parent.dependencies = list(_DEPENDENCIES)
+    parent.contributors = ["ShapeTensorStats contributors"]
+    parent.icon = qt.QIcon(icon)
+    first_steps = _(
+        "To try it, press <b>Load sample</b>, then <b>Apply</b>. For research; not a medical device."
+    )
+    parent.helpText = f"<p>{summary}</p><p>{first_steps}</p><p>{reference}</p>"
+    parent.acknowledgementText = _("The method is that of: {reference}").format(reference=reference)
+
+    def load_sample(source: Any) -> None:
+        slicer.util.selectModule(module.moduleName)
+        slicer.util.getModuleWidget(module.moduleName).load_sample()
+
+    def register() -> None:
+        import SampleData
+
+        views.register_layouts()  # now, so that a reopened scene finds the layout it was saved with
+        SampleData.SampleDataLogic.registerCustomSampleDataSource(
+            category="ShapeTensorStats",
+            sampleName=sample,
+            thumbnailFileName=icon,
+            uris=[],
+            fileNames=[],
+            nodeNames=[],
+            customDownloader=load_sample,
+        )
+
+    # A module that is added to a running application has missed the signal.
+    if slicer.util.mainWindow() is not None and slicer.util.mainWindow().visible:
+        register()
+    else:
+        slicer.app.connect("startupCompleted()", register)

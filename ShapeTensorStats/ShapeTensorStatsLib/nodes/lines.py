@@ -1,0 +1,46 @@
+"""Models made of lines."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import slicer
+import vtk
+from numpy.typing import ArrayLike
+from vtk.util import numpy_support
+
+from .points import rgb
+
+MODEL = "vtkMRMLModelNode"
+_COLOURS = "Colour"
+
+
+def write_lines(
+    node: Any, lines: Sequence[ArrayLike], colour: str | Sequence[ArrayLike], *, width: float = 2.0
+) -> None:
+    """Set polylines, each (m, 3). ``colour`` is ``#rrggbb``, or for each line (m, 3) values from 0 to 1."""
+    arrays = [np.asarray(line, dtype=float) for line in lines]
+    points, cells, mesh = vtk.vtkPoints(), vtk.vtkCellArray(), vtk.vtkPolyData()
+    points.SetData(numpy_support.numpy_to_vtk(np.concatenate(arrays), deep=True))
+    start = 0
+    for line in arrays:
+        cells.InsertNextCell(len(line), range(start, start + len(line)))
+        start += len(line)
+    mesh.SetPoints(points)
+    mesh.SetLines(cells)
+    if not isinstance(colour, str):
+        values = numpy_support.numpy_to_vtk(np.rint(255 * np.concatenate(colour)).astype(np.uint8), deep=True)
+        values.SetName(_COLOURS)
+        mesh.GetPointData().SetScalars(values)
+    node.SetAndObservePolyData(mesh)
+    node.CreateDefaultDisplayNodes()
+    display = node.GetDisplayNode()
+    with slicer.util.NodeModify(display):
+        display.SetLineWidth(width)
+        display.SetLighting(False)
+        display.SetScalarVisibility(not isinstance(colour, str))
+        if isinstance(colour, str):
+            display.SetColor(rgb(colour))
+        else:
+            display.SetActiveScalar(_COLOURS, vtk.vtkAssignAttribute.POINT_DATA)
+            display.SetScalarRangeFlag(display.UseDirectMapping)

@@ -1,0 +1,66 @@
+"""Point lists."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import slicer
+from numpy.typing import ArrayLike
+
+from shape_tensor_stats._types import FloatArray
+
+from .provenance import record_node
+
+POINT_LIST = "vtkMRMLMarkupsFiducialNode"
+
+
+def read_points(node: Any) -> tuple[FloatArray, list[str]]:
+    """Return the world positions (k, 3), NaN where a point is not placed, and the labels."""
+    count = node.GetNumberOfControlPoints()
+    points = np.full((count, 3), np.nan)
+    for n in range(count):
+        if node.GetNthControlPointPositionStatus(n) == node.PositionDefined:
+            node.GetNthControlPointPositionWorld(n, points[n])
+    record_node(node, points)
+    return points, [node.GetNthControlPointLabel(n) for n in range(count)]
+
+
+def write_points(node: Any, points: ArrayLike, labels: Sequence[str] | None = None) -> None:
+    """Set the points (k, 2 or 3) of a list that has no parent transform. A row with NaN is left unplaced."""
+    positions = in_space(points)
+    with slicer.util.NodeModify(node):
+        if node.GetNumberOfControlPoints() != len(positions):
+            node.RemoveAllControlPoints()
+            node.AddNControlPoints(len(positions), "", (0.0, 0.0, 0.0))
+        for n, position in enumerate(positions):
+            if np.isfinite(position).all():
+                node.SetNthControlPointPosition(n, *position)
+            else:
+                node.UnsetNthControlPointPosition(n)
+            node.SetNthControlPointLabel(n, str(n + 1) if labels is None else labels[n])
+
+
+def style_points(node: Any, colour: str, *, size: float = 2.0, labels: bool = False) -> None:
+    """Draw a list in a ``#rrggbb`` colour, and lock it: a result must not be dragged.
+
+    ``size`` is in percent of the view.
+    """
+    node.CreateDefaultDisplayNodes()
+    node.SetLocked(True)
+    display = node.GetDisplayNode()
+    with slicer.util.NodeModify(display):
+        display.SetColor(rgb(colour))
+        display.SetSelectedColor(rgb(colour))
+        display.SetGlyphScale(size)
+        display.SetPointLabelsVisibility(labels)
+        display.SetPropertiesLabelVisibility(False)
+
+
+def in_space(points: ArrayLike) -> FloatArray:
+    """Return points (..., 2 or 3) as (..., 3). Two-dimensional ones lie in the axial plane S = 0."""
+    array = np.asarray(points, dtype=float)
+    return np.concatenate([array, np.zeros((*array.shape[:-1], 3 - array.shape[-1]))], axis=-1)
+
+
+def rgb(colour: str) -> tuple[float, ...]:
+    return tuple(channel / 255 for channel in bytes.fromhex(colour.removeprefix("#")))

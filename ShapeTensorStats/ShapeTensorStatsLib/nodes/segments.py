@@ -1,0 +1,67 @@
+"""Segments of a segmentation, as masks."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import slicer
+import vtk
+from slicer.i18n import tr as _
+from vtk.util import numpy_support
+
+from shape_tensor_stats import InputError
+from shape_tensor_stats._types import BoolArray, FloatArray
+from shape_tensor_stats._volume import Volume
+
+from .provenance import record_node
+from .volumes import as_point_data, to_world
+
+SEGMENTATION = "vtkMRMLSegmentationNode"
+
+
+def segment_names(node: Any) -> dict[str, str]:
+    """Return the name of each segment by its ID, in order."""
+    segmentation = node.GetSegmentation()
+    return {key: segmentation.GetSegment(key).GetName() for key in segmentation.GetSegmentIDs()}
+
+
+def read_segment(node: Any, segment_id: str) -> Volume:
+    """Return a segment as a mask on its own grid in world space, which may be cropped to it."""
+    names = segment_names(node)
+    if segment_id not in names:
+        raise InputError(_("{name} has no such segment. Choose one.").format(name=node.GetName()))
+    image = slicer.vtkOrientedImageData()
+    node.CreateBinaryLabelmapRepresentation()
+    node.GetBinaryLabelmapRepresentation(segment_id, image)
+    scalars = None if image.IsEmpty() else image.GetPointData().GetScalars()
+    if scalars is None or not numpy_support.vtk_to_numpy(scalars).any():
+        text = _("The segment {segment} of {name} is empty. Paint it, or choose another.")
+        raise InputError(text.format(segment=names[segment_id], name=node.GetName()))
+    mask = numpy_support.vtk_to_numpy(scalars).reshape(image.GetDimensions(), order="F") != 0
+    matrix, start = vtk.vtkMatrix4x4(), np.eye(4)
+    image.GetImageToWorldMatrix(matrix)
+    start[:3, 3] = image.GetExtent()[::2]
+    affine = to_world(node) @ slicer.util.arrayFromVTKMatrix(matrix) @ start
+    record_node(node, mask, affine, part=names[segment_id])
+    return Volume(mask, affine)
+
+
+def segment_on_grid(node: Any, segment_id: str, shape: tuple[int, ...], affine: FloatArray) -> BoolArray:
+    """Return a segment on another grid, matched by world position."""
+    from shape_tensor_stats._grid import on_grid
+
+    return np.asarray(on_grid(read_segment(node, segment_id), shape[:3], affine), dtype=bool)
+
+
+def write_segments(node: Any, masks: Mapping[str, BoolArray], affine: FloatArray) -> list[str]:
+    """Replace the segments by masks (i, j, k), given by name. Return their IDs."""
+    node.CreateDefaultDisplayNodes()
+    node.GetSegmentation().RemoveAllSegments()
+    ids = []
+    for name, mask in masks.items():
+        image = slicer.vtkOrientedImageData()
+        image.SetDimensions(*mask.shape)
+        image.SetImageToWorldMatrix(slicer.util.vtkMatrixFromArray(np.asarray(affine, dtype=float)))
+        image.GetPointData().SetScalars(as_point_data(mask.astype(np.uint8)))
+        ids.append(node.AddSegmentFromBinaryLabelmapRepresentation(image, name))
+    return ids

@@ -1,0 +1,84 @@
+"""Scalar, label and vector volumes. Arrays are indexed ``[i, j, k]``, unlike Slicer's own."""
+
+from typing import Any
+
+import numpy as np
+import slicer
+import vtk
+from slicer.i18n import tr as _
+from vtk.util import numpy_support
+
+from shape_tensor_stats import InputError
+from shape_tensor_stats._types import FloatArray
+from shape_tensor_stats._volume import Volume
+
+from .provenance import record_node
+
+SCALAR_VOLUME = "vtkMRMLScalarVolumeNode"
+LABEL_VOLUME = "vtkMRMLLabelMapVolumeNode"
+VECTOR_VOLUME = "vtkMRMLVectorVolumeNode"
+
+
+def read_volume(node: Any) -> Volume:
+    """Return the voxels, with any components last, on their grid in world space."""
+    affine = world_affine(node)
+    data = slicer.util.arrayFromVolume(node).swapaxes(0, 2).copy()
+    record_node(node, data, affine)
+    return Volume(data, affine)
+
+
+def write_volume(node: Any, volume: Volume) -> None:
+    """Set the voxels (i, j, k) or (i, j, k, components), and the grid."""
+    data = np.asarray(volume.data)
+    if data.dtype == bool:
+        data = data.astype(np.uint8)
+    elif data.dtype.kind in "iu" and data.itemsize == 8:  # Slicer cannot show 64-bit integers
+        narrow = data.astype(np.int32)
+        data = narrow if np.array_equal(narrow, data) else data.astype(float)
+    image = vtk.vtkImageData()
+    image.SetDimensions(*data.shape[:3])
+    image.GetPointData().SetScalars(as_point_data(data))
+    set_image(node, image, volume.affine)
+
+
+def world_affine(node: Any) -> FloatArray:
+    """Return a volume's voxel-to-world matrix, through its parent transforms."""
+    if node.GetImageData() is None or not node.GetImageData().GetNumberOfPoints():
+        raise InputError(_("{name} holds no image. Choose another volume.").format(name=node.GetName()))
+    matrix = vtk.vtkMatrix4x4()
+    node.GetIJKToRASMatrix(matrix)
+    return to_world(node) @ slicer.util.arrayFromVTKMatrix(matrix)
+
+
+def to_world(node: Any) -> FloatArray:
+    """Return the matrix of a node's parent transforms, which must be linear."""
+    parent, matrix = node.GetParentTransformNode(), vtk.vtkMatrix4x4()
+    if parent is not None:
+        if not parent.IsTransformToWorldLinear():
+            text = _("{name} is under a transform that is not linear. Harden it in the Data module first.")
+            raise InputError(text.format(name=node.GetName()))
+        parent.GetMatrixTransformToWorld(matrix)
+    return slicer.util.arrayFromVTKMatrix(matrix)
+
+
+def as_point_data(data: Any) -> Any:
+    """Return a copy of an array (i, j, k, ...) as a VTK array, with i running fastest."""
+    voxels = int(np.prod(data.shape[:3]))
+    return numpy_support.numpy_to_vtk(data.swapaxes(0, 2).reshape(voxels, -1), deep=True)
+
+
+def set_image(node: Any, image: Any, affine: FloatArray) -> None:
+    with slicer.util.NodeModify(node):
+        node.SetIJKToRASMatrix(slicer.util.vtkMatrixFromArray(np.asarray(affine, dtype=float)))
+        node.SetAndObserveImageData(image)
+    if node.GetScene():
+        node.CreateDefaultDisplayNodes()
+
+
+def style_volume(node: Any, low: float, high: float, *, colours: str = "vtkMRMLColorTableNodeGrey") -> None:
+    """Show a scalar volume from ``low`` to ``high``, in the colour table with the given node ID."""
+    display = node.GetDisplayNode()
+    with slicer.util.NodeModify(display):
+        display.SetAutoWindowLevel(False)
+        display.SetWindowLevelMinMax(low, high)
+        display.SetAndObserveColorNodeID(colours)

@@ -1,0 +1,80 @@
+"""The table of cases and the bagplot, for the chosen subspace."""
+
+import numpy as np
+from slicer.i18n import tr as _
+
+from shape_tensor_stats._types import FloatArray
+
+from ..nodes.plots import Series, write_chart
+from ..nodes.tables import TABLE, write_table
+from ..outputs import Outputs
+from .settings import Settings
+from .shapes import COLOURS
+from .study import Study
+
+_CURVE_STEPS = 13
+
+
+def write_cases(study: Study, settings: Settings, outputs: Outputs) -> None:
+    """Write a row per subject: those that anything flags, most unusual first, and then the others."""
+    from shape_tensor_stats.report._outliers import _findings as words
+
+    found, subspace, labels = study.outliers, study.outliers[settings.subspace], study.pairs.after.labels
+    flagged = words.flagged_cases(found)
+    rows = list(dict.fromkeys([*flagged, *range(len(study.pairs.ids))]))
+    unflagged = [""] * (len(rows) - len(flagged))
+    columns = {
+        "id": [study.pairs.ids[row] for row in rows],
+        "score_1": subspace.scores[rows, 0],
+        "score_2": subspace.scores[rows, 1],
+        "fence_ratio": subspace.bagplot.fence_ratios[rows],
+        "outlier": subspace.outliers[rows],
+        "relaxed": subspace.relaxation_weights[rows] > 0,
+        "responsible": [
+            words.responsible_text(subspace, row, labels) if subspace.outliers[row] else "" for row in rows
+        ],
+        "outlier_in": [", ".join(words.flagging_subspaces(found, row)) for row in flagged] + unflagged,
+        "screened": [", ".join(labels[j] for j in words.screened_landmarks(found, row)) for row in flagged]
+        + unflagged,
+        "reading": [words.reading(found, row) for row in flagged] + unflagged,
+    }
+    name = _("Cases ({subspace})").format(subspace=settings.subspace)
+    write_table(outputs.node("cases", TABLE, name), columns)
+
+
+def write_bagplot(study: Study, settings: Settings, outputs: Outputs) -> None:
+    subspace, ids = study.outliers[settings.subspace], np.array(study.pairs.ids)
+    plot, scores, outside = subspace.bagplot, subspace.scores, subspace.outliers
+
+    def dots(name: str, points: FloatArray, colour: str, labels: list[str], size: float = 7) -> Series:
+        x, y = np.atleast_2d(points).T
+        return Series(name, x, y, colour, line="None", marker="Circle", marker_size=size, labels=labels)
+
+    def closed(polygon: FloatArray) -> FloatArray:
+        return np.concatenate([polygon, polygon[:1]]).T
+
+    (bag_x, bag_y), (fence_x, fence_y) = closed(plot.bag), closed(plot.fence)
+    series = [
+        Series(_("Bag"), bag_x, bag_y, "#56B4E9"),
+        Series(_("Fence"), fence_x, fence_y, "#0072B2", line="Dash"),
+        Series(_("Median"), plot.median[:1], plot.median[1:], "#0072B2", "None", "Plus", 12),
+        dots(_("Inliers"), scores[~outside], "#444444", ids[~outside].tolist()),
+        dots(_("Outliers"), scores[outside], COLOURS["second"], ids[outside].tolist()),
+    ]
+    if settings.view == "case":
+        row = study.row_of(settings.case)
+        x, y = subspace.scores_at(row, np.linspace(0, 1, _CURVE_STEPS)).T
+        series.append(Series(_("Curve of {case}").format(case=settings.case), x, y, COLOURS["relaxed"]))
+        name, place = settings.case, subspace.scores_at(row, settings.position)
+    else:
+        name, place = (
+            _("Warp shown"),
+            scores.std(axis=0, ddof=1) * (settings.first_warp, settings.second_warp),
+        )
+    series.append(dots(name, place, COLOURS["on_curve"], [name], size=12))
+    axis = _("Relative warp {number} ({share} of the variance)")
+    x_title, y_title = (
+        axis.format(number=n + 1, share=f"{subspace.explained_variance_ratio[n]:.0%}") for n in range(2)
+    )
+    title = _("Bagplot of the changes ({subspace})").format(subspace=settings.subspace)
+    write_chart(outputs, "bagplot", series, title=title, x_title=x_title, y_title=y_title)

@@ -1,0 +1,108 @@
+"""The panel: the pairing before a run, and the cases after it."""
+
+from typing import Any
+
+from slicer.i18n import tr as _
+
+from ..forms import TextTable, colour_key, in_panel_words
+from ..nodes.splines import CREASE_COLOUR
+from ..nodes.tables import read_table
+from ..panel import Panel
+from .logic import FIND_OUTLIERS, MatchedPairOutliersLogic
+from .settings import Settings
+from .shapes import COLOURS
+from .study import pairing
+
+
+class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
+    logic_class = MatchedPairOutliersLogic
+
+    def connect_form(self) -> None:
+        self._pairing = self.preview()
+        self._pairs, self._cases = TextTable(self.ui.pairs), TextTable(self.ui.cases)
+        self.ui.cases.connect("itemSelectionChanged()", self._choose_case)
+        self.on_click(self.ui.to_fence, lambda: self.with_result(self._go_to_fence))
+        self.on_click(self.ui.add_relaxed, lambda: self.with_result(self._add_relaxed))
+        self.on_click(self.ui.save_relaxed, lambda: self.with_result(self._save_relaxed))
+        self.ui.case_key.text = colour_key(
+            {
+                _("first"): COLOURS["first"],
+                _("second"): COLOURS["second"],
+                _("relaxed"): COLOURS["relaxed"],
+                _("on the curve"): COLOURS["on_curve"],
+                _("crease"): CREASE_COLOUR,
+            }
+        )
+        self.ui.warp_key.text = colour_key(
+            {
+                _("mean shape"): COLOURS["reference"],
+                _("warped"): COLOURS["warped"],
+                _("crease"): CREASE_COLOUR,
+            }
+        )
+
+    def refresh_form(self, settings: Settings) -> None:
+        self._show_pairing(settings)
+        table = self.logic.outputs().get("cases")
+        self._show_cases({} if table is None else read_table(table), settings)
+
+    def _show_pairing(self, settings: Settings) -> None:
+        ready, preview = not FIND_OUTLIERS.lacks(settings), self._pairing
+        key = tuple(getattr(settings, name) for name in FIND_OUTLIERS.inputs)
+        preview.follow(key if ready else None, lambda: pairing(settings))
+        rows = []
+        if preview.value is None:
+            text = in_panel_words(preview.problem, self.ui) or _("Pairing…")
+        else:
+            pairs, _placement = preview.value
+            rows = list(zip(pairs.ids, pairs.before.ids, pairs.after.ids, strict=True))
+            text = _("{n} pairs of {k} landmarks.").format(n=len(rows), k=len(pairs.after.labels))
+            if pairs.unpaired:
+                left_out = _("Left out for want of a partner: {count}, such as {ids}.")
+                text += " " + left_out.format(count=len(pairs.unpaired), ids=", ".join(pairs.unpaired[:4]))
+        self.ui.pairing.text, self.ui.pairing.visible = text, ready
+        self.ui.pairs.visible = bool(rows)
+        self._pairs.show(rows)
+
+    def _show_cases(self, table: dict[str, list[Any]], settings: Settings) -> None:
+        cases = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+        self._cases.show(
+            [(c["id"], f"{c['fence_ratio']:.2f}", c["outlier_in"], c["screened"]) for c in cases]
+        )
+        for row, case in enumerate(cases):
+            if case["id"] == settings.case:
+                if self.ui.cases.currentRow() != row:
+                    self.ui.cases.setCurrentCell(row, 0)
+                self.ui.verdict.text = _verdict(case)
+                self.ui.to_fence.enabled = bool(case["relaxed"])
+
+    def _choose_case(self) -> None:
+        row = self.ui.cases.currentRow()
+        if 0 <= row < len(self._cases.rows):
+            self.edit({"case": self._cases.rows[row][0], "position": 0.0})
+
+    def _go_to_fence(self, analysis: object) -> None:
+        study, settings = self.logic.result(), self.logic.settings
+        self.edit(
+            {"position": study.outliers[settings.subspace].fence_positions[study.row_of(settings.case)]}
+        )
+
+    def _add_relaxed(self, analysis: object) -> None:
+        text = _("Added {count} hidden point lists, relaxed in {subspace}. The Data module lists them.")
+        self.say(text.format(count=len(self.logic.add_relaxed_set()), subspace=self.logic.settings.subspace))
+
+    def _save_relaxed(self, analysis: object) -> None:
+        suggestion = f"relaxed-{self.logic.settings.subspace}.csv"
+        if path := self.ask_new_file(_("Save the relaxed set"), suggestion, "CSV (*.csv);;TPS (*.tps)"):
+            self.logic.save_relaxed_set(path)
+            self.say(_("Saved: {path}").format(path=path))
+
+
+def _verdict(case: dict[str, Any]) -> str:
+    reading = case["reading"] or _("Nothing flags this subject")
+    sentences = [f"{case['id']}. {reading}."]
+    if case["responsible"]:
+        sentences.append(_("Responsible here: {landmarks}.").format(landmarks=case["responsible"]))
+    if case["outlier"] and not case["relaxed"]:
+        sentences.append(_("Its curve never reaches this fence, so it is left as it is."))
+    return " ".join(sentences)

@@ -1,0 +1,26 @@
+# A stand-in for Slicer's CMake package. As with the real one, the macro copies each listed file, under its
+# path from the calling folder, to the build's module folder, and that whole folder is installed.
+set(Slicer_QTSCRIPTEDMODULES_LIB_DIR lib/Slicer/qt-scripted-modules)
+foreach(variable Slicer_USE_FILE Slicer_EXTENSION_GENERATE_CONFIG Slicer_EXTENSION_CPACK)
+  set(${variable} "${CMAKE_BINARY_DIR}/empty.cmake")
+endforeach()
+file(WRITE "${CMAKE_BINARY_DIR}/empty.cmake" "")
+
+function(slicerMacroBuildScriptedModule)
+  cmake_parse_arguments(MODULE "WITH_GENERIC_TESTS" "NAME" "SCRIPTS;RESOURCES" ${ARGN})
+  if(MODULE_UNPARSED_ARGUMENTS OR NOT MODULE_NAME OR NOT MODULE_SCRIPTS)
+    message(FATAL_ERROR "slicerMacroBuildScriptedModule takes NAME, SCRIPTS and RESOURCES: ${ARGN}")
+  endif()
+  set(folder "${CMAKE_BINARY_DIR}/${Slicer_QTSCRIPTEDMODULES_LIB_DIR}")
+  foreach(file IN LISTS MODULE_SCRIPTS MODULE_RESOURCES)
+    configure_file("${CMAKE_CURRENT_SOURCE_DIR}/${file}" "${folder}/${file}" COPYONLY)
+  endforeach()
+  add_custom_target(Copy${MODULE_NAME}PythonScriptFiles ALL)
+  install(DIRECTORY "${folder}/" DESTINATION "${Slicer_QTSCRIPTEDMODULES_LIB_DIR}")
+endfunction()
+
+function(slicer_add_python_unittest keyword script)
+  if(NOT keyword STREQUAL "SCRIPT" OR NOT EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/${script}")
+    message(FATAL_ERROR "slicer_add_python_unittest takes SCRIPT and a file")
+  endif()
+endfunction()

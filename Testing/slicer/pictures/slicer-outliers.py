@@ -1,0 +1,8 @@
+"""The sample just after Apply."""
+
+
+def stage(app):
+    panel = app.open("MatchedPairOutliers")
+    app.click(panel.frame.load_sample)
+    app.click(panel.frame.apply)
+    return panel

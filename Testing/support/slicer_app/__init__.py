@@ -1,0 +1,22 @@
+"""Slicer's real libraries and real Qt, inside stand-ins for the application and for its own widgets.
+
+No Python file may lie directly in Testing/slicer: with Testing on the path, the ``slicer`` package would
+import it as a part of itself.
+"""
+
+from functools import cache
+
+from measuring import ROOT
+
+from .shell import Application
+from .pythonqt import real
+
+__all__ = ["MODULES", "application", "real"]
+
+MODULES = sorted(path.stem for path in (ROOT / "ShapeTensorStats").glob("*.py"))
+
+
+@cache
+def application():
+    """Return the application, started on the checkout. After this, ``qt`` and the modules can be imported."""
+    return Application(ROOT / "ShapeTensorStats", colour_maps=("Viridis", "Inferno", "Magma", "Plasma"))
