@@ -68,7 +68,12 @@ Sheet = Annotated[  # sheet = None
     str | None, _option("The sheet of a workbook that holds the landmarks.", metavar="NAME")
 ]
 Layout = Annotated[  # layout = None
-    str | None, _option("Order of coordinate columns that have no names.", metavar="xyxy|xxyy")
+    str | None,
+    _option(
+        "Order of coordinate columns that have no names, xyxy or xxyy; or transposed, for a row per landmark "
+        "with the specimens side by side.",
+        metavar="ORDER",
+    ),
 ]
 Decimal = Annotated[  # decimal = None
     str | None, _option("The decimal mark, where 1,234 can be read two ways.", metavar="point|comma")

@@ -27,12 +27,15 @@ def convert(
         Path,
         typer.Option(
             metavar="PATH",
-            help="A .csv or .tps file, a .mrk.json or .fcsv file for one specimen, or a folder for a file each.",
+            help="A .csv or .tps file; a .mrk.json or .fcsv file for one specimen; or a folder of files.",
         ),
     ],
     to: Annotated[
         Format | None, typer.Option(help="Format of the files in a folder; mrk.json by default.")
     ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace the output file if it exists.")
+    ] = False,
     missing: given.Missing = given.OnMissing.REFUSE,
     suspect: given.Suspect = given.OnSuspect.REFUSE,
     missing_code: given.MissingCode = None,
@@ -62,6 +65,8 @@ def convert(
             write_landmark_files(out, found, f".{to or Format.MARKUPS}")
         elif (record := current_record()) and str(out.resolve()) in record.inputs:
             raise InputError(f"{out} is an input, and would be replaced. Choose another name.")
+        elif out.exists() and not overwrite:
+            raise InputError(f"{out} exists. Choose another name, or give --overwrite.")
         else:
             io.write_landmarks(out, found)
     count, per_specimen, axes = found.points.shape

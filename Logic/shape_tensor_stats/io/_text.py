@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_WINDOWS_WESTERN = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 160)}
+_WINDOWS_WESTERN = {code: bytes([code]).decode("cp1252", "ignore") or chr(code) for code in range(128, 256)}
 
 
 def read_text(path: Path, *, most_bytes: int, encoding: str | None = None) -> str:
@@ -43,18 +43,28 @@ def decode_text(data: bytes, path: Path, *, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if encoding:
             raise InputError(f"{path} is not valid {encoding} ({error}). Save it as UTF-8.") from None
-        text = data.decode("latin-1").translate(_WINDOWS_WESTERN)
+        text = _as_windows_western(data)
         warn(
             "Text that is not UTF-8 was read as Windows-1252 (Western European). If letters in names look "
-            "wrong, save the files as UTF-8 or name their encoding (--encoding)."
+            "wrong, save the files as UTF-8 or, for landmarks, set the encoding option (--encoding)."
         )
-    return _unify_line_ends(text.replace("\ufeff", "").rstrip("\x00\x1a"))
+    return _unify_line_ends(text.replace("\ufeff", "").replace("\x1a", "").rstrip("\x00"))
 
 
 def preview_text(data: bytes) -> str | None:
     """Return roughly what the first bytes of a file say, or None if they are not text."""
     text = data.decode(_evident_encoding(data) or "utf-8", errors="replace").rstrip("\x00\x1a")
     return None if re.search(r"[\x00-\x08]", text) else _unify_line_ends(text.replace("\ufeff", ""))
+
+
+def _as_windows_western(data: bytes) -> str:
+    """Where a file is mostly UTF-8, as one joined from several may be, take only the rest as Windows-1252."""
+    mixed = data.decode("utf-8", errors="surrogateescape")
+    strays = len(mixed) - len(mixed.encode("utf-8", errors="ignore").decode())
+    letters = len(mixed) - strays - len(mixed.encode("ascii", errors="ignore"))
+    if letters >= strays:
+        return mixed.translate({0xDC00 + code: letter for code, letter in _WINDOWS_WESTERN.items()})
+    return data.decode("latin-1").translate(_WINDOWS_WESTERN)
 
 
 def _evident_encoding(data: bytes) -> str | None:

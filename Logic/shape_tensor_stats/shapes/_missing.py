@@ -1,4 +1,4 @@
-"""Estimating missing landmarks by a thin-plate spline (Gunz, Mitteroecker, Neubauer, Weber and Bookstein 2009)."""
+"""Estimating missing landmarks by a thin-plate spline (Gunz and others 2009)."""
 
 import numpy as np
 import scipy

@@ -12,12 +12,15 @@ import scipy
 from .._types import BoolArray, FloatArray, IntArray
 from ._consensus import Fit, consensus, fit_to, median, remoteness
 
-_WILD_RADII = 3.0
+_WILD_RADII = 6.0
 _STRAY_RADII = 0.75
 _TIMES_USUAL = 10.0
 _UNLIKE_RADII = 0.4
+_COMMON_SHAPE_RADII = 0.3  # specimens that usually fit worse have no shape in common
+_FLAT_RADII = 0.2
 _UNIT_GAP = 5.0  # millimetres against centimetres, less the natural spread of sizes
 _SIZE_GAP = 2.0
+_FEWEST_RESISTANT = 8  # with fewer landmarks, three that lie close together can capture the fit
 _MOST_SWAPPED = 500
 
 
@@ -29,6 +32,7 @@ class Screening:
     ----------
     collapsed : (n,) all the points are in one place.
     mirrored : (n,) the mirror image fits the others far better.
+    inverted : (n,) it does, but the shape is so flat that it may just as well be bent the other way.
     wild : (n, k) the point is far outside the specimen.
     rescaled : (n,) a gap that suggests another unit parts its size from that of most.
     odd_sized : (n,) a smaller gap does.
@@ -40,6 +44,7 @@ class Screening:
 
     collapsed: BoolArray
     mirrored: BoolArray
+    inverted: BoolArray
     wild: BoolArray
     rescaled: BoolArray
     odd_sized: BoolArray
@@ -58,23 +63,40 @@ def screen(points: FloatArray) -> Screening:
     points = np.where((judged[:, None] & ~coded)[..., None], points, np.nan)
     shape = consensus(points)
     fit = fit_to(points, shape, reflect=True)
-    misfits, turned_only = fit.misfits, fit_to(points, shape).misfits
-    usual_misfit = np.median(misfits[judged]) if judged.any() else 0.0
-    mirrored = (turned_only > np.maximum(2 * misfits, max(2.5 * usual_misfit, 0.1))) & (usual_misfit < 0.3)
+    misfits = fit.misfits
+    usual_misfit = float(np.median(misfits[judged])) if judged.any() else 0.0
+    mirrored, inverted = _mirrored(points, shape, misfits, usual_misfit)
 
     usual = np.fmax(median(fit.residuals, axis=0), median(fit.residuals.ravel(), axis=0))
     unusual = fit.residuals > _TIMES_USUAL * usual
     swapped = _swapped(fit, shape, usual)
     wild = coded | (unusual & ~swapped & (fit.residuals > _WILD_RADII))
+    if points.shape[1] < _FEWEST_RESISTANT:
+        wild &= coded | _outsize(points)
     stray = unusual & ~swapped & ~wild & (fit.residuals > _STRAY_RADII)
     unlike = (misfits > max(_UNLIKE_RADII, 4 * usual_misfit)) & ~(wild | swapped).any(axis=1)
     sizes = np.where(fit.sizes > 0, fit.sizes, np.nan)
     rescaled, odd_sized = _beyond_gap(sizes, _UNIT_GAP), _beyond_gap(sizes, _SIZE_GAP)
     relative = sizes / median(np.where(odd_sized, np.nan, sizes), axis=0)
     stray &= ~unlike[:, None]
+    odd_sized &= ~rescaled
+    mirrored &= ~unlike
     return Screening(
-        collapsed, mirrored & ~unlike, wild, rescaled, odd_sized & ~rescaled, relative, swapped, stray, unlike
+        collapsed, mirrored, inverted, wild, rescaled, odd_sized, relative, swapped, stray, unlike
     )
+
+
+def seems_transposed(points: FloatArray) -> bool:
+    """Whether specimens (n, k, d) share no shape, but would if specimens and landmarks changed roles."""
+    if min(points.shape[:2]) < 5:
+        return False
+
+    def usual_misfit(specimens: FloatArray) -> float:
+        some = specimens[:30, :300]
+        return float(np.median(fit_to(some, consensus(some), reflect=True).misfits))
+
+    as_read = usual_misfit(points)
+    return as_read > _COMMON_SHAPE_RADII and usual_misfit(points.swapaxes(0, 1)) < as_read / 4
 
 
 def coincident(points: FloatArray) -> IntArray:
@@ -94,7 +116,34 @@ def flat_axis(points: FloatArray) -> int | None:
 
 def _coded(points: FloatArray) -> BoolArray:
     """Find remote points like (−1998, −1998, −1998), however many specimens have them."""
-    return (np.ptp(np.abs(points), axis=2) == 0) & (remoteness(points) > 2 * _WILD_RADII)
+    return (np.ptp(np.abs(points), axis=2) == 0) & (remoteness(points) > _WILD_RADII)
+
+
+def _outsize(points: FloatArray) -> BoolArray:
+    """Find the points that lie, without any fit, several times as far out as specimens usually reach."""
+    distances = np.linalg.norm(points - median(points, axis=1)[:, None], axis=2)
+    return distances > 4 * median(np.fmax.reduce(distances, axis=1), axis=0)
+
+
+def _mirrored(
+    points: FloatArray, shape: FloatArray, misfits: FloatArray, usual_misfit: float
+) -> tuple[BoolArray, BoolArray]:
+    """Return the specimens that fit only when reflected: surely, and perhaps.
+
+    It is sure where all specimens are about equally far from their own mirror images, so that none lies
+    between the two hands.
+    """
+    turned_only = fit_to(points, shape).misfits
+    other_hand = turned_only > np.maximum(2 * misfits, max(2.5 * usual_misfit, 0.1))
+    if usual_misfit > _COMMON_SHAPE_RADII or not other_hand.any():
+        return np.zeros_like(other_hand), np.zeros_like(other_hand)
+    centred = np.nan_to_num(points - median(points, axis=1)[:, None])
+    centred = np.where(remoteness(points)[..., None] < _WILD_RADII, centred, 0)
+    extents = np.linalg.svd(centred, compute_uv=False)
+    depths = (extents[:, -1] / np.maximum(np.linalg.norm(extents, axis=1), 1e-300))[misfits > 0]
+    low, typical = np.percentile(depths, (10, 50)) if len(depths) else (1.0, 1.0)
+    sure = other_hand & (low > 0.6 * typical) & (turned_only > _FLAT_RADII)
+    return sure, other_hand & ~sure
 
 
 def _swapped(fit: Fit, shape: FloatArray, usual: FloatArray) -> BoolArray:

@@ -14,6 +14,7 @@ from ._population import Landmarks, numbered
 from ._wording import counted, listed, quoted
 
 _CLEARLY_BETTER = 0.7
+_GOOD_FIT = 0.2  # radii
 
 
 def combine_landmarks(parts: Iterable[Landmarks]) -> Landmarks:
@@ -61,14 +62,15 @@ def _check_counts(points: Sequence[FloatArray], places: Sequence[str]) -> None:
         raise InputError(
             f"The specimens have unequal numbers of landmarks: {places[shapes.index(usual)]} has "
             f"{described(usual)}, but {listed((f'{p} has {described(s)}' for p, s in odd[:4]), 4, '; ')} "
-            f"({len(odd)} of {len(shapes)} differ). Give each the same landmarks, marking absent ones as missing."
+            f"({len(odd)} of {len(shapes)} differ). Give each the same landmarks, marking absent ones as "
+            "missing."
         )
 
 
 def _match_orders(
     points: FloatArray, ids: Sequence[str], keys: Sequence[tuple[str, ...] | None], usual: tuple[str, ...]
 ) -> None:
-    """Put the rows of ``points`` in the usual order of the labels, where the shapes bear the labels out.
+    """Put the rows of ``points`` in the usual order of the labels, unless the shapes refute the labels.
 
     Labels alone cannot be trusted: Slicer gives a point that is deleted and placed again a new number.
     """
@@ -84,7 +86,8 @@ def _match_orders(
         order = order_by_label(own, usual)
         same_labels = sorted(own) == sorted(usual)
         by_row, by_label = (fit_to(p, shape).misfits for p in (points[members], points[members][:, order]))
-        better = by_label < by_row * (1 if same_labels else _CLEARLY_BETTER)
+        refuted = by_row < np.minimum(_CLEARLY_BETTER * by_label, _GOOD_FIT)
+        better = ~refuted if same_labels else by_label < np.minimum(_CLEARLY_BETTER * by_row, _GOOD_FIT)
         for index, move in zip(members, better, strict=True):
             if move:
                 points[index] = points[index, order]

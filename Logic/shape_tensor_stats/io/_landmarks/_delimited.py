@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from io import StringIO
 from itertools import islice
@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..._errors import InputError
-from .._limits import MOST_CELLS
 from ._numbers import is_number
 
 _SEPARATORS = "\t;|, "  # the earlier ones are less likely to occur inside a cell
@@ -30,9 +29,37 @@ def split_rows(text: str, path: Path) -> list[Row]:
     """Return the rows that are not empty, with trimmed cells. The separator is found from the content."""
     declared = re.match(r'"?sep=(.)"?[,;]*$', text.partition("\n")[0], re.IGNORECASE)
     text = text[declared.end() :] if declared else text
-    separator = declared[1] if declared and declared[1] in _SEPARATORS else _find_separator(text)
-    if text.count(separator if separator != " " else "\n") + text.count("\n") > MOST_CELLS:
-        raise InputError(f"{path} has more cells than the limit of {MOST_CELLS:,}.")
+    if declared and declared[1] in _SEPARATORS:
+        return _split_at(declared[1], text, path)
+    with suppress(csv.Error):
+        if text.lstrip().partition("\n")[0].endswith((";", '"')) and _in_one_column(_rows(text, ";")):
+            return spread(list(_rows(text, ";")), path)
+    return _split_at(_find_separator(text), text, path)
+
+
+def spread(rows: list[Row], path: Path) -> list[Row]:
+    """Split rows that stand whole in the first column, where a spreadsheet of another locale puts a CSV."""
+    if not _in_one_column(rows):
+        return rows
+    text = "\n".join(row.cells[0].replace("\n", " ") for row in rows)
+    return [Row(rows[line - 1].line, cells) for line, cells in _split_at(_find_separator(text), text, path)]
+
+
+def without_padding(text: str) -> str:
+    """Undo a spreadsheet's work on a file that is no table: separators after lines, quotes around them."""
+    first = text.lstrip().partition("\n")[0]
+    if not (first.endswith((",", ";", "\t")) or re.fullmatch(r'"(LM3?=|\[|Version).*"', first)):
+        return text
+    lines = (line.rstrip(",;\t") for line in text.split("\n"))
+    is_quoted = re.compile(r"""^"((?:LM3?=|\[|Version|[A-Z]+=|[-+0-9']).*)"$""")
+    return "\n".join(is_quoted.sub(r"\1", line) for line in lines)
+
+
+def _in_one_column(rows: Iterable[Row]) -> bool:
+    return not any(any(row.cells[1:]) for row in rows)
+
+
+def _split_at(separator: str, text: str, path: Path) -> list[Row]:
     rows: list[Row] = []
     try:
         rows.extend(_rows(text, separator))
@@ -45,6 +72,7 @@ def split_rows(text: str, path: Path) -> list[Row]:
 def _rows(text: str, separator: str) -> Iterator[Row]:
     if separator == " ":
         text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
+        text = re.sub(r"(?im)^# +(?=(?:\S+ +){0,2}x\S* +y)", "", text)  # NumPy's header is a comment
     reader = csv.reader(StringIO(text + "\n"), delimiter=separator, skipinitialspace=True)
     previous = 0
     for cells in reader:

@@ -5,7 +5,7 @@ import numpy as np
 from ..._types import BoolArray
 from ...shapes._screening import Screening, coincident
 from ._population import Landmarks
-from ._wording import counted, listed
+from ._wording import counted, listed, option
 
 
 def grave_faults(landmarks: Landmarks, found: Screening) -> list[str]:
@@ -18,7 +18,7 @@ def grave_faults(landmarks: Landmarks, found: Screening) -> list[str]:
             f"is at ({', '.join(f'{value:g}' for value in point)})."
         )
         if np.ptp(np.abs(point)) == 0:
-            faults[-1] += f" If that marks a missing point, say so with --missing-code {point[-1]:g}."
+            faults[-1] += f" If that marks a missing point, set {option('missing_code')} to {point[-1]:g}."
     if found.mirrored.any():
         faults.append(
             f"Mirrored against the others: {_specimens(landmarks, found.mirrored)}. Look for the other side "
@@ -34,6 +34,8 @@ def grave_faults(landmarks: Landmarks, found: Screening) -> list[str]:
 def doubts(landmarks: Landmarks, found: Screening) -> list[str]:
     """Return what may be a slip, but may also be real."""
     said = []
+    if found.inverted.any():
+        said.append(f"Mirrored, or flat and bent the other way: {_specimens(landmarks, found.inverted)}.")
     if found.swapped.any():
         said.append(
             f"Landmarks seem to be swapped: {points_named(landmarks, found.swapped)}. Check their order."
@@ -42,8 +44,8 @@ def doubts(landmarks: Landmarks, found: Screening) -> list[str]:
         said.append(f"Points lie far from their usual place: {points_named(landmarks, found.stray)}.")
     if found.unlike.any():
         said.append(
-            f"Very unlike the others in shape: {_specimens(landmarks, found.unlike)}. Check that the landmarks "
-            "are the same, and in the same order."
+            f"Very unlike the others in shape: {_specimens(landmarks, found.unlike)}. Check that the "
+            "landmarks are the same, and in the same order."
         )
     if found.odd_sized.any():
         said.append(f"Sizes fall into groups: {_sizes(landmarks, found, found.odd_sized)}. Check the units.")

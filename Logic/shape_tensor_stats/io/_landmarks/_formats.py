@@ -1,24 +1,32 @@
 """Telling a file's format from its content, and reading it."""
 
+import re
 from pathlib import Path
 from types import ModuleType
 
+import numpy as np
+
 from ..._errors import InputError
 from ..._record import record_input
-from .._limits import MOST_LANDMARK_BYTES
+from .._limits import MOST_CELLS, MOST_LANDMARK_BYTES, MOST_LANDMARK_LINES, check_at_most
 from .._text import preview_text, read_text
 from . import _fcsv, _markups, _morphologika, _nts, _pts, _table, _tps, _workbook
+from ._delimited import without_padding
 from ._specimen import NoLandmarksError, Options, Specimen
 
 TABLES = (_table, _workbook)
-_SELF_EVIDENT = (_markups, _fcsv, _pts, _morphologika, _tps, _nts)
+_BY_LINE = (_pts, _morphologika, _tps, _nts)
+_SELF_EVIDENT = (_markups, _fcsv, *_BY_LINE)
 # The suffix counts only where the content says nothing, so that a damaged file gets its own format's message.
 _BY_SUFFIX = {".mrk.json": _markups, ".fcsv": _fcsv, ".tps": _tps, ".nts": _nts, ".pts": _pts}
 _HEAD_BYTES = 1 << 14
+_MODEL_OR_IMAGE = re.compile(
+    r"ply\n|# vtk DataFile|NRRD000|solid\b.*\n\s*facet|(?:#.*\n|mtllib.*\n|\n)*+v -?[0-9]"
+)
 
 
 def format_of(path: Path) -> ModuleType | None:
-    """Return the module that reads ``path``, or None for a binary file of another kind."""
+    """Return the module that reads ``path``, or None for an image, a model or another binary file."""
     try:
         with path.open("rb") as file:
             start = file.read(_HEAD_BYTES)
@@ -27,6 +35,7 @@ def format_of(path: Path) -> ModuleType | None:
     if start.startswith(b"PK\x03\x04"):
         return _workbook
     head = preview_text(start)
+    head = None if head is None or _MODEL_OR_IMAGE.match(head) else without_padding(head)
     evident = (module for module in _SELF_EVIDENT if head is not None and module.recognises(head))
     named = (module for suffix, module in _BY_SUFFIX.items() if path.name.lower().endswith(suffix))
     return next(evident, None) or next(named, None if head is None else _table)
@@ -39,13 +48,25 @@ def read_file(path: Path, module: ModuleType | None, options: Options) -> list[S
             if path.suffix.lower() in (".xls", ".xlsx")
             else "Landmarks come as .mrk.json, .fcsv, CSV, .xlsx, TPS, NTS, Morphologika or .pts."
         )
-        raise NoLandmarksError(f"{path} is a binary file, not one of landmarks. {advice}")
+        raise NoLandmarksError(
+            f"{path} is an image, a model or a binary file, not one of landmarks. {advice}"
+        )
     if module is _workbook:
         specimens = _workbook.read(path, options)
     else:
         text = read_text(path, most_bytes=MOST_LANDMARK_BYTES, encoding=options.encoding)
         if not text.strip():
             raise NoLandmarksError(f"{path} is empty.")
-        specimens = module.read(text, path, options)
+        _check_extent(text, path)
+        specimens = module.read(without_padding(text) if module in _BY_LINE else text, path, options)
     record_input(path)
     return specimens
+
+
+def _check_extent(text: str, path: Path) -> None:
+    """Count lines and values before each of them becomes an object many times its size."""
+    check_at_most(path, text.count("\n"), MOST_LANDMARK_LINES, "lines")
+    if len(text) > MOST_CELLS:
+        blank = np.frombuffer(text.encode(errors="replace"), dtype=np.uint8) <= ord(" ")
+        words = int(np.count_nonzero(blank[:-1] & ~blank[1:]))
+        check_at_most(path, max(words, *map(text.count, ",;|\t")), MOST_CELLS, "values")

@@ -1,5 +1,6 @@
 """The body of a table, whether it came from text or from a workbook."""
 
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -33,6 +34,9 @@ class Table:
 
     def texts(self, column: int) -> list[str]:
         return [_as_written(row.cell(column)) for row in self.rows]
+
+    def is_blank(self, column: int) -> bool:
+        return not any(row.cell(column) for row in self.rows)
 
     def is_numeric(self, column: int) -> bool:
         """Whether most of the column's values are numbers, so that a typing error is found, not skipped."""
@@ -70,7 +74,8 @@ def is_counter(texts: Sequence[str]) -> bool:
 
 
 def _as_written(cell: str) -> str:
-    """Undo what keeps a spreadsheet from reading text as a formula or a number."""
+    """Undo what keeps a spreadsheet from reading text as a formula or a number, and unify its spelling."""
+    cell = cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\u00a0", " ")
     if cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1]
     return cell[1:] if cell.startswith("'") and cell.lstrip("' ").startswith(FORMULA_STARTS) else cell

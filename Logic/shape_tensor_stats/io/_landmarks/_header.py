@@ -1,15 +1,18 @@
 """What the names of a table's columns say about them."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 from ..._errors import InputError
-from ._wording import quoted
+from ._wording import listed, quoted
 
 _UNIT = re.compile(r"\s?[(\[][^()\[\]]*[)\]]$|[ _.](?:mm|cm|[uµμ]m|px|pixels?)\.?$", re.IGNORECASE)
 _FILLER = r"(?:coord(?:inate)?|pos(?:ition)?)"
 _BARE_AXIS = re.compile(rf"(?:{_FILLER}[ _.-]?)?([xyz])(?:[ _.-]?{_FILLER})?", re.IGNORECASE)
+# How pandas, R and Excel tell apart columns of one name: x.1, x...4, x4.
+_REPEATED_AXIS = re.compile(r"([xyz])(\.\.\.|[._]?)[0-9]+", re.IGNORECASE)
+_MOST_LONG_COLUMNS = 12
 _NAMED_AXIS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
@@ -43,21 +46,26 @@ class Coordinates:
     columns: list[list[int]]
     labels: list[str] | None = None
     lps: bool = False
+    notes: tuple[str, ...] = ()
 
 
-def find_coordinates(names: list[str], above: list[str], place: str) -> Coordinates | None:
+def find_coordinates(names: list[str], beside: list[list[str]], place: str) -> Coordinates | None:
     """Return the coordinate columns of a header, or None if ``names`` is not one.
 
-    ``above`` is the row before, which names the landmarks where the header is x, y, x, y, ...
+    One of the rows ``beside`` it may name the landmarks, where the header is x, y, x, y, ...
     """
     names = [name.lstrip("#' ") if len(name) < 200 else "" for name in names]
-    plain = [_UNIT.sub("", name) for name in names]
-    lower = [name.lower() for name in plain]
-    found = _named_axes(plain, place) or _named_axes(names, place) or _bare_axes(plain, above, place)
-    for system in ("ras", "lps"):  # Slicer's table of control points
-        if found is None and all(lower.count(axis) == 1 for axis in system):
-            return Coordinates([[lower.index(axis) for axis in system]], lps=system == "lps")
-    return found
+    plain = _without_repeat_marks([_UNIT.sub("", name) for name in names])
+    with_units = [
+        name if bare not in tuple("xyzXYZ") else bare for name, bare in zip(names, plain, strict=True)
+    ]
+    return (
+        _named_axes(plain, place)
+        or _named_axes(with_units, place)
+        or _bare_axes(plain, beside, place)
+        or _slicer_axes(plain)
+        or _described_axes(plain, place)
+    )
 
 
 def columns_named(names: list[str], patterns: tuple[str, ...]) -> list[int]:
@@ -68,7 +76,37 @@ def columns_named(names: list[str], patterns: tuple[str, ...]) -> list[int]:
     ]
 
 
-def _bare_axes(names: list[str], above: list[str], place: str) -> Coordinates | None:
+def _without_repeat_marks(names: list[str]) -> list[str]:
+    first_is_bare = {"x", "y"} <= {name.lower() for name in names}
+    matches = map(_REPEATED_AXIS.fullmatch, names)
+    plain = [
+        match[1] if match and (first_is_bare or match[2] == "...") else name
+        for name, match in zip(names, matches, strict=True)
+    ]
+    counts = Counter(name.lower() for name in plain)
+    return plain if counts["x"] == counts["y"] else names
+
+
+def _slicer_axes(names: list[str]) -> Coordinates | None:
+    """Find the columns of Slicer's table of control points."""
+    lower = [name.lower() for name in names]
+    for system in ("ras", "lps"):
+        if all(lower.count(axis) == 1 for axis in system):
+            return Coordinates([[lower.index(axis) for axis in system]], lps=system == "lps")
+    return None
+
+
+def _described_axes(names: list[str], place: str) -> Coordinates | None:
+    """Find the one set of coordinates of a long table, under names such as world_x or X-Koordinate."""
+    found = _named_axes(names, place, fewest=1) if len(names) <= _MOST_LONG_COLUMNS else None
+    if found is None or found.labels is None or found.labels[0].isdecimal():
+        return None
+    lps = found.labels[0].lower() == "lps" and len(found.columns[0]) == 3
+    note = f"{listed(names[column] for column in found.columns[0])} were read as the coordinates"
+    return Coordinates(found.columns, lps=lps, notes=(f"{note}{', and turned to RAS' if lps else ''}",))
+
+
+def _bare_axes(names: list[str], beside: list[list[str]], place: str) -> Coordinates | None:
     columns: dict[str, list[int]] = {"x": [], "y": [], "z": []}
     for column, name in enumerate(names):
         if match := _BARE_AXIS.fullmatch(name):
@@ -79,16 +117,19 @@ def _bare_axes(names: list[str], above: list[str], place: str) -> Coordinates | 
     if len({len(found) for found in axes}) > 1:
         raise InputError(f"{place}: the header repeats x, y or z unevenly. Remove the column that is extra.")
     groups = [list(group) for group in zip(*axes, strict=True)]
-    labels = [above[min(group)] if min(group) < len(above) else "" for group in groups]
-    return Coordinates(groups, labels if len(groups) > 1 and all(labels) else None)
+    for row in beside if len(groups) > 1 else ():
+        labels = [row[min(group)] if min(group) < len(row) else "" for group in groups]
+        if all(labels) and len(set(labels)) == len(labels):
+            return Coordinates(groups, labels)
+    return Coordinates(groups)
 
 
-def _named_axes(names: list[str], place: str) -> Coordinates | None:
+def _named_axes(names: list[str], place: str, fewest: int = 2) -> Coordinates | None:
     def complete(groups: dict[str, list[tuple[str, int]]]) -> int:
         return sum({"x", "y"} <= dict(members).keys() for members in groups.values())
 
     groups, labels = max((_group(names, pattern) for pattern in _NAMED_AXIS), key=lambda g: complete(g[0]))
-    if complete(groups) < 2:
+    if complete(groups) < fewest:
         return None
     axes = "xyz" if any({"x", "z"} <= dict(members).keys() for members in groups.values()) else "xy"
     kept = {}
@@ -99,7 +140,7 @@ def _named_axes(names: list[str], place: str) -> Coordinates | None:
             raise InputError(
                 f"{place}: landmark {quoted(labels[key])} has columns for "
                 f"{', '.join(axis for axis, _ in members)}, but needs one each for {', '.join(axes)}. "
-                "Correct the header."
+                "Correct the header, or rename a column that is no coordinate."
             )
     return Coordinates(list(kept.values()), list(kept))
 
@@ -108,11 +149,16 @@ def _group(
     names: list[str], pattern: re.Pattern[str]
 ) -> tuple[dict[str, list[tuple[str, int]]], dict[str, str]]:
     """Return each landmark's axes with their columns, and its label as first spelt."""
+    found = [
+        (column, match["axis"].lower(), (name.lstrip("0") or "0") if name.isdecimal() else name)
+        for column, match in enumerate(map(pattern.fullmatch, names))
+        if match and (name := match["name"])
+    ]
+    case_counts = len({(axis, label.casefold()) for _, axis, label in found}) < len(found)  # Me and me
     groups: dict[str, list[tuple[str, int]]] = defaultdict(list)
     labels: dict[str, str] = {}
-    for column, name in enumerate(names):
-        if match := pattern.fullmatch(name):
-            label = (match["name"].lstrip("0") or "0") if match["name"].isdecimal() else match["name"]
-            groups[label.casefold()].append((match["axis"].lower(), column))
-            labels.setdefault(label.casefold(), label)
+    for column, axis, label in found:
+        key = label if case_counts else label.casefold()
+        groups[key].append((axis, column))
+        labels.setdefault(key, label)
     return groups, labels

@@ -1,7 +1,7 @@
 """Which label of one specimen stands for which of another."""
 
-import os
 import re
+import unicodedata
 from collections.abc import Sequence
 
 _NUMBERED = re.compile(r"([^0-9]*)([0-9]{1,9})")
@@ -15,12 +15,20 @@ def numeric_order(labels: Sequence[str]) -> list[int]:
     return sorted(range(len(labels)), key=lambda index: int(matches[index][2]))
 
 
+def folded(name: str) -> str:
+    """Return a name without what differs unseen, or only in letter case."""
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
 def label_keys(labels: Sequence[str]) -> tuple[str, ...]:
     """Return labels without what varies harmlessly: case, punctuation, and the name before their numbers."""
-    words = [" ".join(re.findall(r"[^\W_]+", label.casefold())) for label in labels]
-    shared = os.path.commonprefix(words).rstrip("0123456789")
-    numbers = [word[len(shared) :] for word in words]
-    return tuple(n.lstrip("0") or "0" for n in numbers) if all(map(str.isdecimal, numbers)) else tuple(words)
+    words = [" ".join(re.findall(r"[^\W_]+", folded(label))) for label in labels]
+    if len(set(words)) < len(set(labels)):  # as for Pog on the bone, and pog or Pog' on the skin
+        return tuple(labels)
+    names = [word.rstrip("0123456789") for word in words]
+    if len(set(names)) > 1 or names[0] in words:
+        return tuple(words)
+    return tuple(word.removeprefix(names[0]).lstrip("0") or "0" for word in words)
 
 
 def order_by_label(keys: Sequence[str], wanted: Sequence[str]) -> list[int]:

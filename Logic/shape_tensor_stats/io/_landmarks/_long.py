@@ -1,21 +1,24 @@
 """Long tables: a row per landmark, of one specimen or of many."""
 
 from collections import Counter
-from itertools import accumulate, groupby, permutations
+from itertools import accumulate, groupby, pairwise, permutations
 
 import numpy as np
 
 from ..._errors import InputError
 from ..._types import FloatArray
+from ...shapes._screening import seems_transposed
 from .._limits import MOST_CELLS
 from ._grid import Table, is_counter
 from ._header import LANDMARK_NAMES, SPECIMEN_NAMES, Coordinates, columns_named
-from ._labels import numeric_order
+from ._labels import folded, numeric_order
 from ._specimen import Options, Specimen
 from ._wording import listed, quoted
 
 _SLICER_FLAGS = ("defined|selected|visible|locked",)
+_IMAGE_NAMES = ("label|slice|frame",)  # ImageJ's columns for the image on which a point lies
 _MOST_KEY_COLUMNS = 12
+_NAME_THE_KEYS = "Name the column that tells the specimens apart 'id', and that of the landmarks 'landmark'."
 
 
 def read_long(table: Table, coordinates: Coordinates, options: Options) -> list[Specimen]:
@@ -24,26 +27,75 @@ def read_long(table: Table, coordinates: Coordinates, options: Options) -> list[
     for column in columns_named(table.names, ("defined",)):
         points[[text.lower() in ("0", "false") for text in table.texts(column)]] = np.nan
     known = [*columns, *columns_named(table.names, _SLICER_FLAGS)]
-    specimen, landmark, notes = _key_columns(table, known)
-    label = next((c for c in columns_named(table.names, ("label",)) if c != specimen), landmark)
-    notes += table.unused([*known, specimen, landmark, label])
+    specimen, landmark, guess = _key_columns(table, known)
+    named = [c for c in columns_named(table.names, ("label",)) if c != specimen and _varies(table, c)]
+    label = next(iter(named), landmark)
+    notes = guess + table.unused([*known, specimen, landmark, label])
     labels = None if label is None else table.texts(label)
-    if specimen is None:
-        order = numeric_order(table.texts(landmark)) if landmark not in (None, *_labels(table)) else None
-        if order is not None and labels is not None:
+    ids = _ids(table, specimen, landmark)
+    if ids is None:
+        if landmark is None or labels is None:
+            notes += _interruptions(table)
+        elif landmark not in _labels(table):
+            order = numeric_order(table.texts(landmark))
             points, labels = points[order], [labels[row] for row in order]
         return [Specimen(points, None, labels, coordinates.lps, notes=notes)]
 
-    ids = list(accumulate(table.texts(specimen), lambda above, text: text or above))  # merged cells
-    if not ids[0]:
-        raise InputError(f"{table.at(table.rows[0])} has no id. Fill in {table.name(specimen)}.")
     if landmark is None or labels is None:
         rows: dict[str, list[int]] = {}
         for row, name in enumerate(ids):
             rows.setdefault(name, []).append(row)
+        notes += _parts(table, known, rows[ids[0]])
         return [Specimen(points[own], name, None, coordinates.lps, notes=notes) for name, own in rows.items()]
     by_id, labels, gaps = _pivot(table, points, ids, table.texts(landmark), labels)
+    if guess and options.layout is None and seems_transposed(np.stack(list(by_id.values()))):
+        raise InputError(f"{table.place}: the specimens cannot be told from the landmarks. {_NAME_THE_KEYS}")
     return [Specimen(own, name, labels, coordinates.lps, notes=notes + gaps) for name, own in by_id.items()]
+
+
+def _ids(table: Table, specimen: int | None, landmark: int | None) -> list[str] | None:
+    """Return the specimen of each row, or None if the table holds one without a name."""
+    if specimen is None:
+        period = None if landmark is None else _period(table.texts(landmark))
+        return [str(row // period + 1) for row in range(len(table.rows))] if period else None
+    ids = list(accumulate(table.texts(specimen), lambda above, text: text or above))  # merged cells
+    if not ids[0]:
+        raise InputError(f"{table.at(table.rows[0])} has no id. Fill in {table.name(specimen)}.")
+    return ids
+
+
+def _period(texts: list[str]) -> int | None:
+    """Return k if ``texts`` are the same k landmarks over and over."""
+    count = len(set(texts))
+    return count if 2 < count < len(texts) and texts == texts[:count] * (len(texts) // count) else None
+
+
+def _varies(table: Table, column: int) -> bool:
+    return len(set(table.texts(column))) > 1 or len(table.rows) == 1
+
+
+def _in_blocks(texts: list[str]) -> bool:
+    runs = [len(list(run)) for _, run in groupby(texts)]
+    return 1 < len(runs) == len(set(texts)) and min(runs) > 2
+
+
+def _interruptions(table: Table) -> tuple[str, ...]:
+    """Without labels, an empty row may be a missing point or the start of another specimen."""
+    steps = [later.line - row.line for row, later in pairwise(table.rows)]
+    if len(set(steps)) < 2:
+        return ()
+    return (
+        "Rows without a point interrupt the table, and were skipped. Write NA for a missing point, and tell "
+        "several specimens apart by a column 'id'",
+    )
+
+
+def _parts(table: Table, known: list[int], rows: list[int]) -> tuple[str, ...]:
+    """Return a note on a column that parts the ``rows`` of a specimen, as occasions would."""
+    for column in sorted(set(range(len(table.names))) - set(known)):
+        if _in_blocks([table.rows[row].cell(column) for row in rows]):
+            return (f"All rows of an id were read as one specimen, though {table.name(column)} changes",)
+    return ()
 
 
 def _labels(table: Table) -> list[int]:
@@ -55,7 +107,10 @@ def _key_columns(table: Table, known: list[int]) -> tuple[int | None, int | None
     others = [c for c in range(len(table.names)) if c not in known and any(table.texts(c))]
     count = {column: len(set(table.texts(column))) for column in others}
     repeating = [column for column in others if count[column] < len(table.rows)]
-    landmark = next((c for c in columns_named(table.names, LANDMARK_NAMES) if c in others), None)
+    images = [c for c in columns_named(table.names, _IMAGE_NAMES) if c in repeating]
+    images = [column for column in images if count[column] == 1 or _in_blocks(table.texts(column))]
+    landmarks = [c for c in columns_named(table.names, LANDMARK_NAMES) if c in others and c not in images]
+    landmark = next(iter(landmarks), None)
     named = [c for c in columns_named(table.names, SPECIMEN_NAMES) if c in others]
     specimen = next((column for column in named if column in repeating), None)
     if specimen is not None and landmark is not None:
@@ -71,17 +126,18 @@ def _key_columns(table: Table, known: list[int]) -> tuple[int | None, int | None
                 return one, other, (note,)
     if specimen is not None:
         return specimen, None, ()
-    for column in repeating:
-        runs = [len(list(run)) for _, run in groupby(table.texts(column))]
-        in_blocks = 1 < len(runs) == count[column] and min(runs) > 2
-        if (in_blocks and column != landmark) or (
-            column == landmark and 2 * count[column] <= len(table.rows)
-        ):
-            raise InputError(
-                f"{table.place} seems to hold several specimens, since {table.name(column)} repeats. "
-                "Name the column that tells the specimens apart 'id', and that of the landmarks 'landmark'."
-            )
+    for column in (column for column in images if count[column] > 1 and landmark is None):
+        return column, None, (f"{table.name(column)} was taken as the specimen",)
+    blocks = [column for column in repeating if _in_blocks(table.texts(column))]
+    if landmark is not None and not blocks and _period(table.texts(landmark)):
+        return None, landmark, (f"A new specimen was begun wherever {table.name(landmark)} starts again",)
     distinct = [column for column in others if column not in repeating and not table.is_numeric(column)]
+    again = [column for column in landmarks[:1] if 2 * count[column] <= len(table.rows)]
+    for column in again + ([] if distinct else blocks):
+        raise InputError(
+            f"{table.place} seems to hold several specimens, since {table.name(column)} repeats. "
+            f"{_NAME_THE_KEYS}"
+        )
     counters = [column for column in others if is_counter(table.texts(column))]
     return None, landmark if landmark is not None else next(iter(distinct + named + counters), None), ()
 
@@ -90,7 +146,9 @@ def _pivot(
     table: Table, points: FloatArray, ids: list[str], keys: list[str], labels: list[str]
 ) -> tuple[dict[str, FloatArray], list[str], tuple[str, ...]]:
     """Return each specimen's points in one order of the landmarks, their labels, and a note of any gaps."""
-    keys = [_landmark_key(key) for key in keys]
+    loose = [_landmark_key(key) for key in keys]
+    if len(set(zip(ids, loose, strict=True))) == len(ids):  # else Me and me may be two landmarks
+        keys = loose
     first: dict[tuple[str, str], int] = {}
     for row, pair in enumerate(zip(ids, keys, strict=True)):
         if not pair[1]:
@@ -121,4 +179,8 @@ def _pivot(
 def _landmark_key(text: str) -> str:
     """Let "01", "1" and "1.0" be one landmark, and "Nasion" and "nasion" too."""
     whole, _, fraction = text.partition(".")
-    return (whole.lstrip("0") or "0") if whole.isdecimal() and not fraction.strip("0") else text.casefold()
+    return (
+        (whole.lstrip("0") or "0")
+        if whole.isdecimal() and not fraction.strip("0")
+        else folded(text).rstrip(".")
+    )

@@ -13,7 +13,7 @@ from .._limits import MOST_JSON_DEPTH
 from ._numbers import parse_numbers
 from ._population import Landmarks
 from ._specimen import LPS_TO_RAS, NoLandmarksError, Options, Specimen, stem
-from ._wording import quoted
+from ._wording import option, quoted
 
 _SCHEMA = (
     "https://raw.githubusercontent.com/slicer/slicer/master/Modules/Loadable/Markups/Resources/Schema/"
@@ -37,7 +37,7 @@ def read(text: str, path: Path, options: Options) -> list[Specimen]:
         raise NoLandmarksError(f"{path} holds no points. Place the landmarks, or leave the file out.")
     notes = []
     if len(chosen) < len(nodes):
-        notes.append("Markups other than point lists were left out; --curves adds the points of curves")
+        notes.append(f"Markups other than point lists were left out; {option('curves')} adds curves")
     if len(chosen) == 1 or (options.curves and len(lists) < 2):
         return [_specimen(chosen, None, notes, path, options)]
     notes.append("Each of several point lists in one file was read as a specimen")

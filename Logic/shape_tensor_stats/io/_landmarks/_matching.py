@@ -1,6 +1,7 @@
 """Which id of one occasion belongs to which of the other."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import product
@@ -51,7 +52,8 @@ def shared_id(one: str, other: str) -> str:
 
 
 def _words(name: str) -> _Words:
-    return tuple((w.lstrip("0") or "0") if w.isdecimal() else w.casefold() for w in _WORD.findall(name))
+    words = _WORD.findall(unicodedata.normalize("NFKC", name))  # macOS stores accents of file names apart
+    return tuple((word.lstrip("0") or "0") if word.isdecimal() else word.casefold() for word in words)
 
 
 def _subjects(ids: Sequence[str]) -> list[tuple[int, str]]:

@@ -11,7 +11,8 @@ from ._specimen import NoLandmarksError, Options, Specimen, settle_dimension
 
 _HEADER = re.compile(
     r"""(?:[ \t]*+(?:["'].*+)?\n)*+[ \t]*
-    1[ \t]+(?P<rows>[0-9]{1,12})(?P<row_labels>[LBE]?)[ \t]+(?P<columns>[0-9]{1,12})(?P<column_labels>L?)[ \t]+
+    1[ \t]+(?P<rows>[0-9]{1,12})(?P<row_labels>[LBE]?)[ \t]+
+    (?P<columns>[0-9]{1,12})(?P<column_labels>L?)[ \t]+
     (?:0(?:[ \t]+[-0-9.]+)?|1[ \t]+(?P<code>[-+0-9.,E]+))
     (?:[ \t]+DIM[ \t]*=[ \t]*(?P<dimension>[23]))?[ \t]*\n""",
     re.IGNORECASE | re.VERBOSE,

@@ -9,13 +9,13 @@ import numpy as np
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import FloatArray
-from ._wording import quoted
+from ._wording import option, quoted
 
 Place: TypeAlias = Callable[[int], str]  # from the index of a cell to its file and line
 
 _MISSING = frozenset(
-    ("", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "-nan", "null", "none", "missing", "?", ".", "-", "--")
-)
+    ("", "na", "n/a", "n.a.", "<na>", "nan", "-nan", "null", "none", "missing", "?", ".", "-", "--")
+) | {"#n/a", "#nv", "#n/b", "#n/d", "#н/д"}  # Excel's, in its commonest languages
 _LARGEST = 1e100  # squares and sums of larger numbers overflow
 _PLAIN = re.compile(r"[-+0-9.eE]*")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -100,7 +100,7 @@ def _parse_with_care(cells: list[str], place: Place, decimal: str | None) -> Flo
         elif not is_missing(cell):
             raise InputError(
                 f"{place(index)}: {quoted(cell)} is not a number"
-                f"{f' with a decimal {decimal}' if decimal else ''}. Correct it, or write NA if it is missing."
+                f"{f' with a decimal {decimal}' if decimal else ''}. Correct it, or write NA if missing."
             )
     if doubtful:
         texts = [cells[index] for index in doubtful]
@@ -109,7 +109,7 @@ def _parse_with_care(cells: list[str], place: Place, decimal: str | None) -> Flo
             odd = next((i for i in doubtful if ("," in cells[i]) != (evident == {"comma"})), doubtful[0])
             raise InputError(
                 f"{place(odd)}: in {quoted(cells[odd])} the mark may be decimal or may set off thousands. "
-                "Name the decimal mark (--decimal point or --decimal comma)."
+                f"Set {option('decimal')} to point or comma."
             )
         values[doubtful] = [float(text.translate(_TO_PLAIN[mark])) for text in texts]
     return values
@@ -129,5 +129,8 @@ def _decimal_mark(doubtful: list[str], evident: set[str], grouped: bool, others:
         return None if largest > 10 * max(abs(float(text)) for text in doubtful) else "point"
     if largest > 1:
         return None
-    warn("Commas before three digits were read as decimal marks. If they mark thousands: --decimal point.")
+    warn(
+        "Commas before three digits were read as decimal marks. If they set off thousands, set "
+        f"{option('decimal')} to point."
+    )
     return "comma"

@@ -10,11 +10,10 @@ from ..._errors import InputError
 from ..._record import warn
 from ...shapes._consensus import consensus, fit_to
 from ._combine import combine_landmarks
-from ._grid import is_counter
 from ._matching import match_ids, shared_id
 from ._population import Landmarks
 from ._prepare import prepare_occasions
-from ._wording import counted, listed
+from ._wording import counted, listed, option
 
 _UNLIKE_RADII = 0.4
 
@@ -46,7 +45,7 @@ def pair_landmarks(
 ) -> LandmarkPairs:
     """Pair specimens by id, and prepare them together as `prepare_landmarks` does.
 
-    Ids may differ by a tag of the occasion, as ``s1_MR1`` and ``s1_MR2`` do; a warning then shows the pairing.
+    Ids may differ by a tag of the occasion, as ``s1_MR1`` and ``s1_MR2`` do; a warning shows the pairing.
     Specimens without a partner are named and left out.
 
     Parameters
@@ -73,10 +72,8 @@ def pair_landmarks(
     pooled, kept = prepare_occasions(pooled, 2, missing=missing, suspect=suspect)
     firsts, seconds = ([ids[row] for row in kept[: len(kept) // 2]] for ids in (firsts, seconds))
     earlier, later = np.split(pooled.points, 2)
-    if (
-        np.median(fit_to(later, consensus(earlier)).misfits - fit_to(earlier, consensus(earlier)).misfits)
-        > _UNLIKE_RADII
-    ):
+    shape = consensus(earlier)
+    if np.median(fit_to(later, shape).misfits - fit_to(earlier, shape).misfits) > _UNLIKE_RADII:
         warn("The two occasions are very unlike in shape. Check that their landmarks are in the same order.")
     shared = [a if a == b else shared_id(a, b) for a, b in zip(firsts, seconds, strict=True)]
     ids = shared if all(shared) and len(set(shared)) == len(shared) and not by_order else firsts
@@ -101,25 +98,31 @@ def _by_id(before: Landmarks, after: Landmarks) -> dict[int, int]:
                 f"Ids repeat on the {occasion} occasion ({listed(repeated)}), so their partners cannot be "
                 "told. Give each subject one id of its own."
             )
-    if is_counter(before.ids) and is_counter(after.ids):
-        if before.ids != after.ids:
+    if _are_running_numbers(before.ids) and _are_running_numbers(after.ids):
+        if {before.ids[0], after.ids[0]} == {"0", "1"}:
             raise InputError(
-                f"The specimens have only running numbers, {before.ids[0]} to {before.ids[-1]} and "
-                f"{after.ids[0]} to {after.ids[-1]}, which do not show who is who. Give them ids."
+                "The ids are running numbers, from 0 on one occasion and from 1 on the other. Give each "
+                f"subject one id or, if both are in one order, use {option('pair_by_order')}."
             )
-        warn("The ids are running numbers, so the pairs are right only if both occasions are in one order.")
+        warn("The ids are running numbers. The pairs are right only if a number means one subject in both.")
     rows = match_ids(before.ids, after.ids)
     if not rows:
         raise InputError(
             f"No id of the first occasion ({listed(before.ids, 3)}) matches one of the second "
             f"({listed(after.ids, 3)}). Give each subject the same id, apart from a tag such as _pre and "
-            "_post; or, if both are in one order, use --pair-by-order."
+            f"_post; or, if both are in one order, use {option('pair_by_order')}."
         )
     if inexact := {row: partner for row, partner in rows.items() if before.ids[row] != after.ids[partner]}:
-        warn(
-            f"Made {counted(len(inexact), 'pair')} of ids that are not equal: {_shown(before, after, inexact)}."
-        )
+        shown = _shown(before, after, inexact)
+        warn(f"Made {counted(len(inexact), 'pair')} of ids that are not equal: {shown}.")
     return rows
+
+
+def _are_running_numbers(ids: list[str]) -> bool:
+    """Whether ids rise from 0 or 1, as tpsDig numbers its records; some may have been deleted since."""
+    if ids[0] not in ("0", "1") or not all(re.fullmatch("[0-9]{1,9}", name) for name in ids):
+        return False
+    return ids == sorted(ids, key=int) and int(ids[-1]) < 2 * len(ids)
 
 
 def _shown(before: Landmarks, after: Landmarks, rows: dict[int, int]) -> str:
@@ -129,7 +132,6 @@ def _shown(before: Landmarks, after: Landmarks, rows: dict[int, int]) -> str:
 def _unpaired(side: Landmarks, paired: set[int], occasion: str) -> list[str]:
     names = [name for row, name in enumerate(side.ids) if row not in paired]
     if names:
-        warn(
-            f"Left out {counted(len(names), 'unpaired specimen')} of the {occasion} occasion: {listed(names, 12)}."
-        )
+        count = counted(len(names), "unpaired specimen")
+        warn(f"Left out {count} of the {occasion} occasion: {listed(names, 12)}.")
     return names

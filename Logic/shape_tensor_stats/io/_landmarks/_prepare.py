@@ -1,6 +1,7 @@
 """Making landmarks ready for an analysis: naming their faults, and dealing with missing points."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,13 +10,14 @@ from ..._errors import InputError
 from ..._record import warn
 from ..._types import BoolArray
 from ...shapes._missing import estimate_missing, reference_shape
-from ...shapes._screening import flat_axis, screen
+from ...shapes._screening import Screening, flat_axis, screen
 from ._faults import copies, doubts, grave_faults, points_named
 from ._population import Landmarks, select
-from ._wording import counted, listed
+from ._wording import counted, listed, option
 
 _ON_MISSING = ("refuse", "drop-landmarks", "drop-specimens", "estimate")
 _ON_SUSPECT = ("refuse", "drop", "keep")
+_MISSING = option("missing")
 
 
 def prepare_landmarks(landmarks: Landmarks, *, missing: str = "refuse", suspect: str = "refuse") -> Landmarks:
@@ -44,14 +46,17 @@ def prepare_occasions(
     check_choice(missing, _ON_MISSING, "missing")
     check_choice(suspect, _ON_SUSPECT, "suspect")
     pooled = _flattened(pooled)
-    dropped = _screened(pooled, missing, suspect)
+    dropped = _screened(pooled, occasions, missing, suspect)
     if missing == "drop-specimens":
         incomplete = np.isnan(pooled.points).any(axis=(1, 2))
         _say_dropped("specimen", [pooled.ids[row] for row in np.flatnonzero(incomplete)])
         dropped |= incomplete
     kept = np.flatnonzero(np.tile(~dropped.reshape(occasions, -1).any(axis=0), occasions)).tolist()
     if not kept:
-        raise InputError("No specimen is left after dropping. Try --missing estimate or drop-landmarks.")
+        raise InputError(
+            f"No specimen is left after dropping. Set {_MISSING} to estimate or drop-landmarks, or "
+            f"{option('suspect')} to keep."
+        )
     pooled = select(pooled, kept)
     blocks = np.split(np.arange(len(kept)), occasions)
     for doubt in (doubt for rows in blocks for doubt in copies(select(pooled, rows))):
@@ -69,26 +74,34 @@ def _flattened(landmarks: Landmarks) -> Landmarks:
     return Landmarks(np.delete(landmarks.points, axis, axis=2), landmarks.ids, landmarks.labels)
 
 
-def _screened(landmarks: Landmarks, missing: str, suspect: str) -> BoolArray:
+def _allowing_growth(found: Screening, occasions: int) -> Screening:
+    """A gap in size between whole occasions may be growth, and cannot spoil their shapes."""
+    blocks = found.rescaled.reshape(occasions, -1)
+    if occasions == 1 or (blocks != blocks[:, :1]).any():
+        return found
+    return replace(found, rescaled=np.zeros_like(found.rescaled), odd_sized=found.odd_sized | found.rescaled)
+
+
+def _screened(landmarks: Landmarks, occasions: int, missing: str, suspect: str) -> BoolArray:
     """Refuse or warn, naming every fault at once. Returns the specimens to drop."""
-    found = screen(landmarks.points)
+    found = _allowing_growth(screen(landmarks.points), occasions)
     faults = grave_faults(landmarks, found)
     suspects = found.collapsed | found.mirrored | found.rescaled | found.wild.any(axis=1)
     gaps = np.isnan(landmarks.points[..., 0]) & ~(suspects & (suspect == "drop"))[:, None]
     refusals = []
     if faults and suspect == "refuse":
-        refusals += [*faults, "Correct the files, or go on with --suspect drop or --suspect keep."]
+        refusals += [*faults, f"Correct the files, or set {option('suspect')} to drop or keep."]
     if gaps.any() and missing == "refuse":
         refusals.append(
             f"{counted(gaps.sum(), 'point')} {'is' if gaps.sum() == 1 else 'are'} missing: "
-            f"{points_named(landmarks, gaps)}. Choose --missing estimate, drop-landmarks or drop-specimens."
+            f"{points_named(landmarks, gaps)}. Set {_MISSING} to estimate, drop-landmarks or "
+            "drop-specimens."
         )
     if refusals:
         raise InputError("\n".join(refusals))
     for fault in faults:
-        warn(
-            f"{fault} {'These were dropped' if suspect == 'drop' else 'These were kept, and may spoil the results'}."
-        )
+        outcome = "dropped" if suspect == "drop" else "kept, and may spoil the results"
+        warn(f"{fault} These were {outcome}.")
     for doubt in doubts(landmarks, found):
         warn(doubt)
     return suspects & (suspect == "drop")
@@ -105,7 +118,7 @@ def _without_incomplete_landmarks(landmarks: Landmarks) -> Landmarks:
     if complete.sum() < min(3, len(complete)):
         raise InputError(
             f"Only {complete.sum()} of the {len(complete)} landmarks are present in every specimen. "
-            "Try --missing estimate or drop-specimens."
+            f"Set {_MISSING} to estimate or drop-specimens."
         )
     _say_dropped("landmark", labels[~complete].tolist())
     return Landmarks(landmarks.points[:, complete], landmarks.ids, labels[complete])
@@ -122,7 +135,7 @@ def _estimated(landmarks: Landmarks, blocks: Sequence[np.ndarray]) -> Landmarks:
         if unknown := [landmarks.labels[column] for column in np.flatnonzero(np.isnan(reference[:, 0]))]:
             raise InputError(
                 f"No specimen shows where landmark {listed(unknown)} belongs, so it cannot be estimated. "
-                "Use --missing drop-landmarks."
+                f"Set {_MISSING} to drop-landmarks."
             )
         for row in rows[gaps[rows].any(axis=1)]:
             try:
@@ -134,7 +147,7 @@ def _estimated(landmarks: Landmarks, blocks: Sequence[np.ndarray]) -> Landmarks:
             except InputError as error:
                 raise InputError(
                     f"The missing points of {landmarks.ids[row]} cannot be estimated. {error} "
-                    "Remove it, or use --missing drop-specimens."
+                    f"Remove it, or set {_MISSING} to drop-specimens."
                 ) from None
     warn(
         f"Estimated {counted(gaps.sum(), 'missing point')} by a thin-plate spline from the mean shape: "

@@ -17,7 +17,8 @@ def read(text: str, path: Path, options: Options) -> list[Specimen]:
     lines = [(number, line.split()) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
     if not recognises(text) or len(lines) < 3:
         raise NoLandmarksError(
-            f"{path} is not a file of IDAV Landmark, which has 'Version 1.0', a count, and rows of name, x, y, z."
+            f"{path} is not a file of IDAV Landmark, which has 'Version 1.0', a count, and rows of name, "
+            "x, y, z."
         )
     count, rows = parse_count(" ".join(lines[1][1]), f"{path}, line {lines[1][0]}"), lines[2:]
     if len(rows) != count:

@@ -4,19 +4,20 @@ import math
 import os
 from collections import Counter
 from collections.abc import Iterable
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 
 from ..._errors import InputError
 from ..._record import warn
-from ..._types import FloatArray, PathLike
+from ..._types import BoolArray, FloatArray, PathLike
 from ...shapes._screening import flat_axis
 from ._combine import combine
 from ._population import Landmarks
 from ._sources import read_sources
 from ._specimen import LPS_TO_RAS, Options, Specimen, stem
-from ._wording import counted, listed
+from ._wording import counted, listed, option
 
 _USUAL_CODES = (-1.0, 9999.0)
 
@@ -47,7 +48,8 @@ def read_landmarks(
     curves : add the points of curves in TPS and markups files. A file that has only curves gives those.
     ignore_scale : leave TPS coordinates in pixels.
     sheet : the sheet of a workbook, if several hold landmarks.
-    layout : "xyxy" or "xxyy", the order of coordinate columns that have no names.
+    layout : "xyxy" or "xxyy", the order of coordinate columns that have no names; or "transposed", for a
+        row per landmark with the specimens side by side.
     decimal : "point" or "comma", where a value such as 1,234 can be read two ways.
     encoding : the code page of files that are not Unicode.
     """
@@ -96,7 +98,7 @@ def _say_notes(found: list[tuple[Path, Specimen]]) -> None:
 
 
 def _ids(found: list[tuple[Path, Specimen]]) -> list[str]:
-    """Return distinct ids: the file's own, else its name or a number, with the file's name where they clash."""
+    """Return distinct ids: the file's own, else its name or a number; the file's name settles clashes."""
     per_file = Counter(path for path, _ in found)
     numbers: Counter[Path] = Counter()
     ids = []
@@ -120,7 +122,7 @@ def _ids(found: list[tuple[Path, Specimen]]) -> list[str]:
 def _file_names(paths: list[Path]) -> dict[Path, str]:
     """Return the shortest kind of name that tells the files apart."""
     parts = [Path(os.path.abspath(path)).parent.parts for path in paths]  # noqa: PTH100 (links keep their names)
-    shared = len(os.path.commonprefix(parts))
+    shared = len(list(takewhile(lambda level: len(set(level)) == 1, zip(*parts, strict=False))))
     folders = ["".join(f"{part}/" for part in own[shared:]) for own in parts]
     stems = [stem(path) for path in paths]
     for names in (stems, list(map(str.__add__, folders, stems))):
@@ -136,18 +138,28 @@ def _without_codes(specimens: list[Specimen], ids: list[str], options: Options) 
     if named is not None and math.isnan(named):
         return points
     for code in dict.fromkeys(_USUAL_CODES if named is None else (*_USUAL_CODES, named)):
-        coded = [
-            (own == code).all(axis=1) | (specimen.lps and (own * LPS_TO_RAS == code).all(axis=1))
-            for own, specimen in zip(points, specimens, strict=True)
-        ]
-        if code == -1 != named and len(coded) > 1 and all(np.array_equal(own, coded[0]) for own in coded):
-            continue  # the same place in every specimen: a corner of the frame to which they were registered
+        coded = [(own == code).all(axis=1) for own in points]
+        if code != -1 or named == -1:  # Slicer turns a code with the other points when it saves them in LPS
+            for where, own, specimen in zip(coded, points, specimens, strict=True):
+                where |= specimen.lps and (own * LPS_TO_RAS == code).all(axis=1)
+        elif _is_corner(points, coded):
+            warn(f"Points at -1 were kept as coordinates. If missing, set {option('missing_code')} to -1.")
+            continue
         for own, where in zip(points, coded, strict=True):
             own[where] = np.nan
         if having := [name for name, where in zip(ids, coded, strict=True) if where.any()]:
             count = counted(sum(int(where.sum()) for where in coded), "point")
             warn(f"The code {code:g} was read as missing: {count} of {listed(having)}.")
     return points
+
+
+def _is_corner(points: list[FloatArray], coded: list[BoolArray]) -> bool:
+    """Whether (−1, −1) is a corner of the frame to which the specimens were registered, and no code."""
+    others = [own[~where] for own, where in zip(points, coded, strict=True) if where.any()]
+    always = len(others) == len(points) > 1 and all(np.array_equal(where, coded[0]) for where in coded)
+    return bool(others) and all(
+        (own == -1).any() or (always and np.nanmax(np.abs(own), initial=0) < 10) for own in others
+    )
 
 
 def _in_world(points: FloatArray, specimen: Specimen) -> FloatArray:
@@ -159,4 +171,6 @@ def _in_dimension(points: FloatArray, dimension: int, place: str) -> FloatArray:
         return points
     if dimension == 2 and (axis := flat_axis(points[np.newaxis])) is not None:
         return np.delete(points, axis, axis=1)
-    raise InputError(f"{place} has {points.shape[1]}D landmarks, not {dimension}D. Leave out the dimension.")
+    raise InputError(
+        f"{place} has {points.shape[1]}D landmarks, not {dimension}D. Leave {option('dimension')} unset."
+    )

@@ -1,11 +1,13 @@
 """What every format's reader is given, and what it returns."""
 
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import Path
 
 from ..._checks import check_choice
 from ..._errors import InputError
 from ..._types import FloatArray
+from ._wording import option
 
 LPS_TO_RAS = (-1.0, -1.0, 1.0)
 
@@ -30,10 +32,10 @@ class Options:
     def __post_init__(self) -> None:
         if self.dimension not in (None, 2, 3):
             raise InputError(f"dimension must be 2 or 3; got {self.dimension!r}.")
-        if not isinstance(self.missing_code, int | float | None):
+        if not isinstance(self.missing_code, Real | None):
             raise InputError(f"missing_code must be a number; got {self.missing_code!r}.")
         if self.layout is not None:
-            check_choice(self.layout, ("xyxy", "xxyy"), "layout")
+            check_choice(self.layout, ("xyxy", "xxyy", "transposed"), "layout")
         if self.decimal is not None:
             check_choice(self.decimal, ("point", "comma"), "decimal")
 
@@ -75,6 +77,6 @@ def settle_dimension(count: int, dimension: int | None, place: object) -> int:
     if len(fitting) > 1:
         raise InputError(
             f"{place} does not state the dimension: its {count} numbers per specimen may be {count // 2} "
-            f"landmarks in 2D or {count // 3} in 3D. Say which (--dimension 2 or --dimension 3)."
+            f"landmarks in 2D or {count // 3} in 3D. Set {option('dimension')} to 2 or 3."
         )
     return fitting[0]

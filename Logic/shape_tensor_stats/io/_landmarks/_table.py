@@ -3,15 +3,17 @@
 import csv
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from io import StringIO
+from itertools import takewhile
 from pathlib import Path
 
 from ..._errors import InputError
 from .._tables import as_cell
 from ._delimited import Row, split_rows
 from ._grid import Table, is_counter
-from ._header import find_coordinates
+from ._header import Coordinates, find_coordinates
 from ._long import read_long
 from ._numbers import is_missing, is_number
 from ._population import Landmarks, numbered
@@ -21,8 +23,9 @@ from ._wide import read_wide
 from ._wording import listed, quoted
 
 _MOST_TITLE_ROWS = 50
-_SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|median|sd|std|st\.? ?dev|min|max|count):?")
-_UNIT = re.compile(r"(?i)[(\[]?(mm|cm|[uµμ]m|px|pixels?)[)\]]?")
+# "Sd" is supradentale.
+_SUMMARY = re.compile(r"(?i:(grand )?(totals?|sum|mean|average|median|std|st\.? ?dev|min|max|count):?)|SD|sd")
+_R_ROW_NUMBERS = re.compile(r"X(\.[0-9])?")  # what read.csv calls the first column of write.csv
 
 
 def read(text: str, path: Path, options: Options) -> list[Specimen]:
@@ -31,30 +34,89 @@ def read(text: str, path: Path, options: Options) -> list[Specimen]:
 
 def read_rows(rows: list[Row], place: str, line_word: str, options: Options) -> list[Specimen]:
     rows = [row for row in rows if not _is_comment(row)]
-    for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
-        if _is_data(row) and index + 1 < len(rows) and len(row.cells) > 5 and _is_data(rows[index + 1]):
-            break
-        names = _header_over(row, rows[index + 1 :])
-        above = rows[index - 1].cells if index else []
-        if coordinates := find_coordinates(names, above, f"{place}, {line_word} {row.line}"):
-            body, notes = _body(rows[index + 1 :], row, place)
-            reader = read_long if len(coordinates.columns) == 1 else read_wide
-            return _noted(reader(Table(names, body, place, line_word), coordinates, options), notes)
+    return (
+        _read_under_header(rows, place, line_word, options)
+        or _read_under_header(_turned(rows, place), place, "column", options)
+        or _read_without_axes(rows, place, line_word, options)
+    )
 
+
+def _read_under_header(rows: list[Row], place: str, line_word: str, options: Options) -> list[Specimen]:
+    """Read the table under the first row that names x and y, if there is one."""
+    for index, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        following = rows[index + 1 :]
+        if len(row.cells) > 5 and following and _is_data(row) and _is_data(following[0]):
+            break
+        names = _header_over(row, following)
+        beside = [rows[index - 1].cells if index else [], *(r.cells for r in following[:1] if _is_words(r))]
+        if coordinates := _coordinates(names, beside, following, f"{place}, {line_word} {row.line}"):
+            body, notes = _body(following, row, place)
+            table = Table(names, body, place, line_word)
+            coordinates = _without_blank_z(coordinates, table)
+            reader = read_long if len(coordinates.columns) == 1 else read_wide
+            return _noted(reader(table, coordinates, options), coordinates.notes + notes)
+    return []
+
+
+def _coordinates(
+    names: list[str], beside: list[list[str]], body: list[Row], place: str
+) -> Coordinates | None:
+    """Find the coordinates, in spite of any row numbers that R has named X."""
+    numbering = list(takewhile(_R_ROW_NUMBERS.fullmatch, names))
+    try:
+        return find_coordinates(names, beside, place)
+    except InputError:
+        if not numbering or not all(row.cell(len(numbering) - 1).isdecimal() for row in body):
+            raise
+    return find_coordinates([""] * len(numbering) + names[len(numbering) :], beside, place)
+
+
+def _without_blank_z(coordinates: Coordinates, table: Table) -> Coordinates:
+    if not all(len(axes) == 3 and table.is_blank(axes[2]) for axes in coordinates.columns):
+        return coordinates
+    flat = [axes[:2] for axes in coordinates.columns]
+    return replace(coordinates, columns=flat, lps=False, notes=("z is empty, so the points were read as 2D",))
+
+
+def _turned(rows: list[Row], place: str) -> list[Row]:
+    """Return the columns as rows if the first runs x1, y1, x2, ...; else nothing."""
+    first = [row.cells[0] for row in rows]
+    if len({len(row.cells) for row in rows}) != 1 or len(rows[0].cells) < 2 or any(map(is_number, first)):
+        return []
+    with suppress(InputError):
+        found = find_coordinates(first, [], place)
+        if found and len(found.columns) > 2 and 2 * sum(map(len, found.columns)) > len(rows):
+            columns = zip(*(row.cells for row in rows), strict=True)
+            return [Row(number, list(cells)) for number, cells in enumerate(columns, start=1) if any(cells)]
+    return []
+
+
+def _read_without_axes(rows: list[Row], place: str, line_word: str, options: Options) -> list[Specimen]:
     start = next((index for index, row in enumerate(rows[:_MOST_TITLE_ROWS]) if _is_data(row)), None)
     if start is None:
         raise NoLandmarksError(
             f"{place} holds no landmarks that can be recognised. The formats are .mrk.json, .fcsv, TPS, NTS, "
             "Morphologika, .pts, and tables with the columns id, landmark, x, y or id, x1, y1, x2, ..."
         )
-    if len(rows[start].cells) > 5 and is_counter(rows[start].cells[not rows[start].cells[0].isdecimal() :]):
-        start += 1  # a header of column numbers
+    numbers_on_top = _numbers_columns(rows[start], rows[start + 1 :])
+    start += numbers_on_top
     header = rows[start - 1] if start and sum(map(bool, rows[start - 1].cells)) > 1 else None
     body, notes = _body(rows[start:], header, place)
+    if numbers_on_top:
+        notes += ("The first row of numbers counts up, and was read as a header",)
     width = Counter(len(row.cells) for row in body).most_common(1)[0][0]
     names = _header_over(header, body) if header else []
     names = names if len(names) >= width else [""] * width
     return _noted(read_unnamed(Table(names, body, place, line_word), options), notes)
+
+
+def _numbers_columns(row: Row, body: list[Row]) -> bool:
+    """Whether a row is the header 0, 1, 2, ... that pandas gives to columns without names."""
+    over_index = not row.cells[0].isdecimal()
+    if not body or not is_counter(row.cells[over_index:]):
+        return False
+    fractions = any("." in cell for other in body[:_MOST_TITLE_ROWS] for cell in other.cells)
+    return len(row.cells) > 5 or not row.cells[0] or (row.cells[0] == "0" and fractions)
 
 
 def to_text(landmarks: Landmarks) -> str:
@@ -78,6 +140,12 @@ def _is_comment(row: Row) -> bool:
     return row.cells[0].startswith("#") and not any(row.cells[1:])
 
 
+def _is_words(row: Row) -> bool:
+    """Whether a row is more of the header, such as one of units: it has neither numbers nor NA."""
+    filled = [cell for cell in row.cells[1:] if cell]
+    return len(filled) > 1 and not any(is_number(cell) or is_missing(cell) for cell in filled)
+
+
 def _is_data(row: Row) -> bool:
     filled = [cell for cell in row.cells[:200] if cell]
     numbers = sum(is_number(cell) or is_missing(cell) for cell in filled)
@@ -96,7 +164,11 @@ def _header_over(header: Row, body: list[Row]) -> list[str]:
 def _body(rows: list[Row], header: Row | None, place: str) -> tuple[list[Row], tuple[str, ...]]:
     """Return the rows of data: not a repeated header, a row of units, or remarks and totals at the end."""
     rows = [row for row in rows if header is None or row.cells != header.cells]
-    if rows and any(map(_UNIT.fullmatch, rows[0].cells[1:])) and not any(map(is_number, rows[0].cells)):
+    notes: tuple[str, ...] = ()
+    if header is not None and len(rows) > 1 and _is_words(rows[0]) and rows[0].cells[-1]:
+        notes += (
+            f"The row under the header has no numbers ({quoted(' '.join(rows[0].cells))}), and is no data",
+        )
         rows = rows[1:]
     end = len(rows)
     while end and (sum(map(bool, rows[end - 1].cells)) == 1 or _is_summary(rows[end - 1], rows)):
@@ -104,7 +176,7 @@ def _body(rows: list[Row], header: Row | None, place: str) -> tuple[list[Row], t
     if not end:
         raise InputError(f"{place} has a header but no rows of coordinates.")
     left = [quoted(next(filter(None, row.cells))) for row in rows[end:]]
-    return rows[:end], (f"Rows under the table were left out ({listed(left)})",) if left else ()
+    return rows[:end], (*notes, f"Rows under the table were left out ({listed(left)})") if left else notes
 
 
 def _is_summary(row: Row, rows: list[Row]) -> bool:

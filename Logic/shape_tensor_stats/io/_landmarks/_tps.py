@@ -1,6 +1,7 @@
 """The TPS format of Rohlf's tpsDig and its relatives."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 
@@ -12,9 +13,11 @@ from ._grid import is_counter
 from ._numbers import is_missing, is_number, parse_count, parse_numbers, split_numbers
 from ._population import Landmarks
 from ._specimen import Options, Specimen
-from ._wording import counted, listed, quoted
+from ._wording import counted, listed, option, quoted
 
 _KEYWORD = re.compile(r"\s*([A-Za-z][A-Za-z0-9]*)\s*=(.*)")
+_JOINED = re.compile(r"((?:ID|IMAGE|SCALE)=.*)(LM3?=[0-9]+)")  # files joined without a last line end
+_FIELDS = ("ID", "IMAGE", "SCALE")
 
 
 @dataclass
@@ -52,12 +55,12 @@ def read(text: str, path: Path, options: Options) -> list[Specimen]:
     ids, notes = _ids(records)
     scales = [None if options.ignore_scale else _scale(record, path) for record in records]
     if not with_curves and any(curves for _, curves in parts):
-        notes.append("The points of curves were left out; --curves adds them to the landmarks")
+        notes.append(f"The points of curves were left out; {option('curves')} adds them")
     if any(scales) and not all(scales):
         unscaled = [ids[i] or f"record {i + 1}" for i, scale in enumerate(scales) if not scale]
         notes.append(
             f"Units are mixed: {len(unscaled)} of {len(records)} specimens have no SCALE and stay in pixels "
-            f"({listed(unscaled, 3)}). Add it, or read all in pixels with --ignore-scale"
+            f"({listed(unscaled, 3)}). Add it, or read all in pixels with {option('ignore_scale')}"
         )
     return [
         Specimen(own, name, scale=scale, notes=(*notes,))
@@ -76,17 +79,26 @@ def to_text(landmarks: Landmarks) -> str:
 
 
 def _records(text: str, path: Path) -> list[_Record]:
+    """Parse the records. A field that precedes the first LM= line precedes its record throughout the file."""
     records: list[_Record] = []
+    coming = _Record(False, [])
+    leading: set[str] = set()
     block: _Block | None = None
     key = ""
-    for number, line in enumerate(text.removesuffix("\n").split("\n"), start=1):
+    for number, line in _lines(text):
         if match := _KEYWORD.fullmatch(line):
-            key, block = match[1].upper(), None
+            key, value, place = match[1].upper(), match[2].strip(), f"{path}, line {number}"
             if key in ("LM", "LM3"):
-                records.append(_Record(key == "LM3", []))
-            if records:
-                block = _take_keyword(records[-1], key, match[2].strip(), number, f"{path}, line {number}")
-        elif line.lstrip().startswith("#") or not records:
+                records.append(_Record(key == "LM3", [], coming.fields))
+                coming = _Record(False, [])
+            elif key in _FIELDS and not records:
+                leading.add(key)
+            elif not records:
+                continue
+            owner = coming if key in leading else records[-1]
+            awaited = block if block and block.count and not block.rows else None
+            block = _take_keyword(owner, key, value, number, place) or awaited
+        elif line.lstrip().startswith("#") or not (records or _is_point(line)):
             continue
         elif block is not None:
             block.rows.append(Row(number, split_numbers(line)))
@@ -96,7 +108,22 @@ def _records(text: str, path: Path) -> list[_Record]:
             )
     if not records:
         raise InputError(f"{path} has no LM= line, with which every specimen of a TPS file begins.")
+    if coming.fields:
+        raise InputError(
+            f"{path} has {listed(sorted(leading))} lines that belong to no specimen. Correct it."
+        )
     return records
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(text.removesuffix("\n").split("\n"), start=1):
+        joined = _JOINED.fullmatch(line)
+        yield from ((number, part) for part in (joined.groups() if joined else (line,)))
+
+
+def _is_point(line: str) -> bool:
+    cells = split_numbers(line)
+    return len(cells) > 1 and all(map(is_number, cells))
 
 
 def _take_keyword(record: _Record, key: str, value: str, line: int, place: str) -> _Block | None:
@@ -109,7 +136,7 @@ def _take_keyword(record: _Record, key: str, value: str, line: int, place: str) 
         return record.blocks[-1]
     if key in ("CURVES", "OUTLINES"):
         record.curves_promised += parse_count(first, place)
-    elif key in ("ID", "IMAGE", "SCALE") and record.fields.setdefault(key, value) != value:
+    elif key in _FIELDS and record.fields.setdefault(key, value) != value:
         raise InputError(
             f"{place}: a second {key}= for one specimen. Remove it, or add the missing LM= line."
         )
@@ -120,7 +147,7 @@ def _landmarks_and_curves(record: _Record, path: Path) -> tuple[list[Row], list[
     if record.curves_promised > len(record.blocks) - 1:
         raise InputError(
             f"{path}: the specimen from line {record.blocks[0].line} promises "
-            f"{counted(record.curves_promised, 'curve')} but holds {len(record.blocks) - 1}. Correct the file."
+            f"{counted(record.curves_promised, 'curve')} but holds {len(record.blocks) - 1}. Correct it."
         )
     fixed, *curves = (_rows(block, path) for block in record.blocks)
     return fixed, [row for curve in curves for row in curve]
@@ -164,7 +191,9 @@ def _scale(record: _Record, path: Path) -> float | None:
     place = f"{path}, the specimen from line {record.blocks[0].line}"
     mark = "comma" if "," in text else "point"
     if not is_number(text) or not (scale := parse_numbers([text], lambda _: place, mark)[0]) > 0:
-        raise InputError(f"{place}: SCALE={quoted(text)} is not above 0. Correct it, or use --ignore-scale.")
+        raise InputError(
+            f"{place}: SCALE={quoted(text)} is not above 0. Correct it, or use {option('ignore_scale')}."
+        )
     return float(scale)
 
 

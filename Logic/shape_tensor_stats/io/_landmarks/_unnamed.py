@@ -1,7 +1,7 @@
 """Tables whose header, if there is one, does not name x and y. What is assumed about them is said."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from itertools import groupby, pairwise
 
@@ -15,13 +15,14 @@ from ._long import read_long
 from ._numbers import is_missing
 from ._specimen import NoLandmarksError, Options, Specimen, settle_dimension
 from ._wide import read_wide
-from ._wording import listed
+from ._wording import listed, option
 
 _FEWEST_WIDE = 6  # three landmarks in 2D
 
 
 def read_unnamed(table: Table, options: Options) -> list[Specimen]:
-    columns = _number_columns(table)
+    _refuse_axes_in_rows(table)
+    columns = _series_columns(table) or _number_columns(table)
     if len(columns) >= _FEWEST_WIDE:
         specimens, note = _read_as_wide(table, columns, options)
     elif len(columns) >= 2 and (not any(table.names) or len({_series(table, c) for c in columns}) == 1):
@@ -35,16 +36,53 @@ def read_unnamed(table: Table, options: Options) -> list[Specimen]:
     return [replace(specimen, notes=(*specimen.notes, note)) for specimen in specimens]
 
 
+def _refuse_axes_in_rows(table: Table) -> None:
+    for column in range(min(len(table.names), _FEWEST_WIDE)):
+        if {text.lower() for text in table.texts(column)} in ({"x", "y"}, {"x", "y", "z"}):
+            raise InputError(
+                f"{table.place} has x and y in rows of their own ({table.name(column)}). Put them side by "
+                "side, in the columns id, landmark, x, y."
+            )
+
+
+def _series_columns(table: Table) -> list[int]:
+    """Return the columns named in a series, such as Coord1, Coord2, in the order of their numbers."""
+    members: dict[str, dict[int, int]] = defaultdict(dict)
+    for column, name in enumerate(table.names):
+        if number := re.fullmatch(r"[^0-9]*([0-9]{1,9})[^0-9]*", name):
+            members[_series(table, column)][column] = int(number[1])
+    long = [numbers for numbers in members.values() if len(numbers) >= _FEWEST_WIDE]
+    if len(long) > 1:
+        raise InputError(
+            f"{table.place} has several series of columns ({listed(table.names[min(own)] for own in long)}). "
+            "Keep only that of the coordinates."
+        )
+    for numbers in long:
+        if not is_counter([str(number) for number in sorted(numbers.values())]):
+            raise InputError(
+                f"{table.place}: the numbers of the columns from {table.names[min(numbers)]} on skip or "
+                "repeat, so x cannot be told from y. Name the columns x1, y1, x2, ..."
+            )
+        return sorted(numbers, key=numbers.__getitem__)
+    return []
+
+
 def _number_columns(table: Table) -> list[int]:
-    """Return the longest run of numeric columns, or its part that is named in a series like Coord1, Coord2."""
+    """Return the longest run of numeric columns, or the greater part of it that is named alike."""
 
     def fits(column: int) -> bool:
         return table.is_numeric(column) or all(is_missing(row.cell(column)) for row in table.rows)
 
     runs = [list(run) for numeric, run in groupby(range(len(table.names)), fits) if numeric]
-    filled = [[column for column in run if any(table.texts(column))] for run in runs]
+    *shorter, longest = sorted(([c for c in run if not table.is_blank(c)] for run in [[], *runs]), key=len)
+    for column in (column for run in shorter for column in run if not any(table.names)):
+        if not all(text.isdecimal() or is_missing(text) for text in table.texts(column)):
+            raise NoLandmarksError(
+                f"{table.place} has text between its columns of numbers, and no header to tell which are "
+                "coordinates. Add one, such as id, x1, y1, x2, ..."
+            )
     ids = columns_named(table.names, SPECIMEN_NAMES)
-    columns = [column for column in max(filled, key=len, default=[]) if column not in ids]
+    columns = [column for column in longest if column not in ids]
     for series, count in Counter(_series(table, column) for column in columns).most_common(1):
         if 2 * count > len(columns):
             return [column for column in columns if _series(table, column) == series]
@@ -89,23 +127,25 @@ def _is_key(texts: list[str]) -> bool:
 
 
 def _read_as_wide(table: Table, columns: list[int], options: Options) -> tuple[list[Specimen], str]:
-    if columns[0] == 0 and _starts_with_ids(table, columns, options.dimension):
+    if (
+        columns[0] == 0
+        and not re.search("[0-9]", table.names[0])
+        and _starts_with_ids(table, columns, options.dimension)
+    ):
         columns = columns[1:]
     dimension = settle_dimension(len(columns), options.dimension, table.place)
-    layouts = {
-        "xyxy": np.reshape(columns, (-1, dimension)),
-        "xxyy": np.reshape(columns, (dimension, -1)).T,
-    }
-    specimens = read_wide(table, Coordinates(layouts[options.layout or "xyxy"].tolist()), options)
+    in_blocks = options.layout == "xxyy"
+    groups = np.reshape(columns, (dimension, -1)).T if in_blocks else np.reshape(columns, (-1, dimension))
+    specimens = read_wide(table, Coordinates(groups.tolist()), options)
     if options.layout is None and _moves_in_blocks(np.stack([specimen.points for specimen in specimens])):
         raise InputError(
             f"{table.place} has no header that names x and y, and its values look like all x followed by all "
-            "y. Say which it is (--layout xxyy, or --layout xyxy for x1, y1, x2, ...)."
+            f"y. If so, set {option('layout')} to xxyy; for x1, y1, x2, ..., to xyxy."
         )
-    order = "all x, then all y" if options.layout == "xxyy" else f"x1, y1, {'z1' if dimension == 3 else 'x2'}"
+    order = "all x, then all y" if in_blocks else f"x1, y1, {'z1' if dimension == 3 else 'x2'}"
     return specimens, (
         f"No header names the coordinates, so {len(columns)} columns were read as {order}, ... of "
-        f"{len(columns) // dimension} landmarks in {dimension}D"
+        f"{len(columns) // dimension} points in {dimension}D"
     )
 
 
@@ -123,7 +163,7 @@ def _starts_with_ids(table: Table, columns: list[int], dimension: int | None) ->
     if with_ids and without:
         raise InputError(
             f"{table.place} has no header, and its first column may hold ids or coordinates. "
-            "Give the dimension (--dimension 2 or --dimension 3), which settles that."
+            f"Set {option('dimension')} to 2 or 3, which settles that."
         )
     return with_ids
 

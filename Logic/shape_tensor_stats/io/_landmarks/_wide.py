@@ -1,25 +1,86 @@
-"""Wide tables: a row per specimen."""
+"""Wide tables: a row per specimen or, transposed, a row per landmark with the specimens side by side."""
+
+from dataclasses import replace
+from itertools import compress
+
+import numpy as np
 
 from ..._errors import InputError
+from ..._types import FloatArray
+from ...shapes._screening import seems_transposed
 from ._grid import Table, is_counter
-from ._header import SPECIMEN_NAMES, Coordinates, columns_named
+from ._header import LANDMARK_NAMES, SPECIMEN_NAMES, Coordinates, columns_named
 from ._labels import numeric_order
 from ._specimen import Options, Specimen
+from ._wording import listed, option, quoted
 
 
 def read_wide(table: Table, coordinates: Coordinates, options: Options) -> list[Specimen]:
     order = numeric_order(coordinates.labels) if coordinates.labels else range(len(coordinates.columns))
     labels = [coordinates.labels[index] for index in order] if coordinates.labels else None
     columns = [column for index in order for column in coordinates.columns[index]]
+    table, notes = _without_blank_rows(table, columns)
     points = table.numbers(columns, options.decimal).reshape(len(table.rows), len(order), -1)
     id_column = _id_column(table, set(columns))
-    notes = table.unused([*columns, id_column])
+    landmark_column = _landmark_column(table, set(columns), len(order))
+    if options.layout == "transposed" or (options.layout is None and landmark_column is not None):
+        key = id_column if landmark_column is None else landmark_column
+        notes += (
+            *table.unused([*columns, key]),
+            "Each row was read as a landmark, the specimens side by side",
+        )
+        return _side_by_side(points, labels, None if key is None else table.texts(key), notes)
+    named = id_column in columns_named(table.names, SPECIMEN_NAMES) or (
+        labels and "".join(labels).isdecimal()
+    )
+    if options.layout is None and not named and seems_transposed(points):
+        raise InputError(
+            f"{table.place}: the rows share no shape, but the columns do, as if each row were a landmark. "
+            f"If so, set {option('layout')} to transposed; if each row is a specimen, to xyxy."
+        )
+    notes += table.unused([*columns, id_column])
     if id_column is None:
         return [Specimen(specimen, None, labels, notes=notes) for specimen in points]
     ids = table.texts(id_column)
     if not all(ids):
         raise InputError(f"{table.at(table.rows[ids.index('')])} has no id. Fill in {table.name(id_column)}.")
     return [Specimen(specimen, name, labels, notes=notes) for specimen, name in zip(points, ids, strict=True)]
+
+
+def _without_blank_rows(table: Table, columns: list[int]) -> tuple[Table, tuple[str, ...]]:
+    """Leave out sub-headings, the row in which pandas names its index, and specimens not yet measured."""
+    filled = [any(map(row.cell, columns)) for row in table.rows]
+    if all(filled) or not any(filled) or columns_named(table.names, LANDMARK_NAMES[:1]):
+        return table, ()
+    left = (next(filter(None, row.cells)) for row, own in zip(table.rows, filled, strict=True) if not own)
+    note = f"Rows without coordinates were left out ({listed(map(quoted, left))})"
+    return replace(table, rows=list(compress(table.rows, filled))), (note,)
+
+
+def _landmark_column(table: Table, coordinates: set[int], groups: int) -> int | None:
+    """Return the column that shows the rows to be landmarks, if there is one."""
+    specimens = [set(table.texts(column)) for column in columns_named(table.names, SPECIMEN_NAMES[:3])]
+    if any(len(ids) == len(table.rows) for ids in specimens):
+        return None
+    for column in (c for c in columns_named(table.names, LANDMARK_NAMES[:1]) if c not in coordinates):
+        count = len(set(table.texts(column)))
+        if count == len(table.rows):
+            return column if table.names[column].lower().startswith(("landmark", "lm")) else None
+        if count > groups:
+            raise InputError(
+                f"{table.place} has a row per {table.name(column)}, but {groups} sets of coordinates in "
+                "each. Keep one set, named x, y, z, and give each occasion its own file."
+            )
+    return None
+
+
+def _side_by_side(
+    points: FloatArray, ids: list[str] | None, labels: list[str] | None, notes: tuple[str, ...]
+) -> list[Specimen]:
+    return [
+        Specimen(own, ids[index] if ids else None, labels, notes=notes)
+        for index, own in enumerate(np.swapaxes(points, 0, 1))
+    ]
 
 
 def _id_column(table: Table, coordinates: set[int]) -> int | None:

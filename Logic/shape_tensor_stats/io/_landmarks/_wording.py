@@ -20,6 +20,11 @@ def quoted(text: object) -> str:
     return repr(shown if len(shown) <= 40 else f"{shown[:40]}...")
 
 
+def option(name: str) -> str:
+    """Name an option so that it can be found on the command line, in Python and in a panel."""
+    return f"the {name.replace('_', ' ')} option (--{name.replace('_', '-')})"
+
+
 def natural_key(name: str) -> list[tuple[int, str]]:
     """Sort "s2" before "s10", whatever the letter case."""
     parts = re.split(r"([0-9]+)", name.casefold())

@@ -5,37 +5,48 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from datetime import datetime, time
 from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
 from .._limits import MOST_CELLS, MOST_LANDMARK_BYTES, MOST_UNZIPPED_WORKBOOK_BYTES
-from ._delimited import Row
+from ._delimited import Row, spread
 from ._specimen import NoLandmarksError, Options, Specimen
 from ._table import read_rows
-from ._wording import listed, quoted
+from ._wording import listed, option, quoted
 
 
 def read(path: Path, options: Options) -> list[Specimen]:
-    """Read the sheet that is named, or else the only visible one that holds landmarks."""
+    """Read the sheet that is named, or else the only visible one with landmarks, or one per specimen."""
     found: dict[str, list[Specimen]] = {}
     failures: list[InputError] = []
     for title, rows in _sheets(path, options.sheet).items():
         try:
-            found[title] = read_rows(rows, f"{path}, sheet {title!r}", "row", options)
+            found[title] = read_rows(spread(rows, path), f"{path}, sheet {title!r}", "row", options)
         except NoLandmarksError as error:
             failures.append(error)
         except InputError as error:
             found[title] = []
             failures.insert(0, error)
     if len(found) > 1:
-        raise InputError(
-            f"{path} has landmarks on the sheets {listed(map(repr, found))}. Choose one (--sheet)."
-        )
+        return _sheet_per_specimen(found, path)
     for specimens in filter(None, found.values()):
         return specimens
-    raise failures[0] if failures else NoLandmarksError(f"{path} has no visible sheet. Name one (--sheet).")
+    if failures:
+        raise failures[0]
+    raise NoLandmarksError(f"{path} has no visible sheet. Name one with {option('sheet')}.")
+
+
+def _sheet_per_specimen(found: dict[str, list[Specimen]], path: Path) -> list[Specimen]:
+    if not all(len(own) == 1 and own[0].id is None for own in found.values()):
+        raise InputError(
+            f"{path} has landmarks on the sheets {listed(map(repr, found))}. "
+            f"Choose one with {option('sheet')}."
+        )
+    note = f"Each of {len(found)} sheets was read as a specimen; {option('sheet')} chooses one"
+    return [replace(own, id=title, notes=(*own.notes, note)) for title, (own,) in found.items()]
 
 
 def _sheets(path: Path, wanted: str | None) -> dict[str, list[Row]]:

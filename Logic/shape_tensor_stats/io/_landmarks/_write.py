@@ -24,7 +24,7 @@ def write_landmarks(path: PathLike, landmarks: Landmarks) -> None:
         raise InputError(f"Cannot write landmarks to {path}: end its name in .csv, .tps, .mrk.json or .fcsv.")
     if suffix in _ONE_SPECIMEN and len(landmarks.ids) > 1:
         raise InputError(
-            f"{path} can hold one specimen, not {len(landmarks.ids)}. Write a file for each, or a .csv or .tps."
+            f"{path} can hold one specimen, not {len(landmarks.ids)}. Write one each, or a .csv or .tps."
         )
     text = _WRITERS[suffix](landmarks)
     with output_file(path) as scratch:
