@@ -8,6 +8,7 @@ import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
 from operator import length_hint
 from typing import IO, Any, TypeAlias
@@ -52,7 +53,9 @@ class Cohort:
     def add(self, image: TensorImage, name: str) -> None:
         self.ids.append(name)
         image = on_grid_of(image, self.shape, self.affine, name)
-        kinds = scan(image, lambda block: None, within=self._mask)
+        if self._mask is not None:
+            image = replace(image, mask=self._mask if image.mask is None else self._mask & image.mask)
+        kinds = scan(image, lambda block: None)
         self.census += checked_census(kinds, name)
         index = np.flatnonzero(kinds == USABLE)
         self.counts.ravel()[index] += 1

@@ -18,11 +18,12 @@ from ._image import TensorImage
 from ._metric import PowerMetric
 from ._spectrum import decompose, principal_direction
 
-Residuals: TypeAlias = dict[float, tuple[FloatArray, FloatArray]]  # by α: expected and observed quantiles
+Quantiles: TypeAlias = tuple[FloatArray, FloatArray]  # expected and observed
+Residuals: TypeAlias = dict[float, tuple[Quantiles, Quantiles]]  # by α: of the elements, and of the trace
 
 _MOST_SUBJECTS = 24
 _MOST_TRIPLES = 24_000
-_MOST_RESIDUALS = 40_000
+_MOST_RESIDUALS = 20_000
 _QUANTILES = 121
 _DIRECTED = 0.2  # the FA above which a principal direction means something
 
@@ -103,7 +104,10 @@ def gather_evidence(
         np.concatenate(present),
         np.concatenate(triples, axis=2),
     )
-    residuals = {power: _quantiles(PowerMetric(power).embed(pooled), found) for power in (0.0, alpha, 1.0)}
+    residuals = {}
+    for power in (0.0, alpha, 1.0):
+        points = PowerMetric(power).embed(pooled)
+        residuals[power] = _quantiles(points, found), _quantiles(points[:3].sum(axis=0)[None], found)
     return residuals, _errors(rows, np.array([0, 0.5, 1, alpha])) if rows.size else None
 
 
@@ -165,8 +169,8 @@ def _errors(triples: FloatArray, alphas: FloatArray) -> InterpolationErrors:
     return InterpolationErrors(alphas, euclidean, logarithmic, angle, anisotropy, swelling, truth.shape[1])
 
 
-def _quantiles(coordinates: FloatArray, present: BoolArray) -> tuple[FloatArray, FloatArray]:
-    """Return a Q-Q plot of coordinates (6, k, balls), each element standardised within its ball.
+def _quantiles(coordinates: FloatArray, present: BoolArray) -> Quantiles:
+    """Return a Q-Q plot of coordinates (p, k, balls), each element standardised within its ball.
 
     A residual over the deviation of the *other* tensors of its ball follows Student's law, and is turned into
     a normal score. So Gaussian data give a straight line, however small the balls.

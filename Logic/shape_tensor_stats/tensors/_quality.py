@@ -9,9 +9,10 @@ from .._record import warn
 from .._types import Array, FloatArray
 from ._spectrum import extremes
 
-USABLE, ZERO, NOT_FINITE, NOT_POSITIVE, FLOORED = range(5)
+USABLE, ZERO, NOT_FINITE, NOT_POSITIVE, FLOORED, DIVERGED = range(6)
 
 FLOOR_SHARE = 1e-4
+_CEILING_FACTOR = 30
 _ROUNDING = 1e-14
 
 
@@ -27,15 +28,33 @@ def noise_floor(values: FloatArray) -> float:
     return FLOOR_SHARE * float(np.quantile(smallest[ordinary], 0.25)) if ordinary.any() else 0.0
 
 
-def classify(values: FloatArray, floor: float) -> Array:
+def ceiling_above(values: FloatArray, floor: float) -> float:
+    """Return the eigenvalue above which a fit counts as diverged, given a sample of an image's eigenvalues.
+
+    An iterated fit can leave a few tensors many thousand times the size of free water's, and one of them
+    outweighs a whole brain in a mean. The ceiling is 30 times the 99th percentile of the largest eigenvalue.
+    """
+    smallest, largest = extremes(values)
+    sizes = largest[smallest > floor]
+    return _CEILING_FACTOR * float(np.quantile(sizes, 0.99, method="lower")) if sizes.size else np.inf
+
+
+def classify(values: FloatArray, floor: float, ceiling: float = np.inf) -> Array:
     """Return `USABLE`, or the reason why not, for each tensor's eigenvalues."""
     smallest, largest = extremes(values)
     kinds = np.full(smallest.shape, USABLE, dtype=np.uint8)
-    doubtful = ~((smallest > floor) & (smallest > _ROUNDING * largest))
+    doubtful = ~((smallest > floor) & (smallest > _ROUNDING * largest) & (largest <= ceiling))
+    if not doubtful.any():
+        return kinds
     smallest, largest = smallest[doubtful], largest[doubtful]
     kinds[doubtful] = np.select(
-        [np.isnan(smallest), (smallest == 0) & (largest == 0), smallest <= _ROUNDING * largest],
-        [NOT_FINITE, ZERO, NOT_POSITIVE],
+        [
+            np.isnan(smallest),
+            (smallest == 0) & (largest == 0),
+            largest > ceiling,
+            smallest <= _ROUNDING * largest,
+        ],
+        [NOT_FINITE, ZERO, DIVERGED, NOT_POSITIVE],
         FLOORED,
     )
     return kinds
@@ -49,24 +68,25 @@ class Census:
     not_finite: int = 0
     not_positive: int = 0
     floored: int = 0
+    diverged: int = 0
 
     @classmethod
     def of(cls, kinds: Array) -> Self:
-        return cls(
-            *(int(np.count_nonzero(kinds == kind)) for kind in (USABLE, NOT_FINITE, NOT_POSITIVE, FLOORED))
-        )
+        counted = (USABLE, NOT_FINITE, NOT_POSITIVE, FLOORED, DIVERGED)
+        return cls(*(int(np.count_nonzero(kinds == kind)) for kind in counted))
 
     def __add__(self, other: "Census") -> "Census":
         return Census(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
 
     @property
     def left_out(self) -> int:
-        return self.not_finite + self.not_positive + self.floored
+        return self.not_finite + self.not_positive + self.floored + self.diverged
 
     def faults(self) -> str:
         named = {
             "not positive definite": self.not_positive,
             "with an eigenvalue floored near zero": self.floored,
+            "far too large, as when a fit diverges": self.diverged,
             "with missing values": self.not_finite,
         }
         return ", ".join(f"{count:,} {name}" for name, count in named.items() if count)

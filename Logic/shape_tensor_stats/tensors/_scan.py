@@ -16,7 +16,17 @@ from .._types import Array, BoolArray, FloatArray, IntArray
 from .._volume import Volume
 from ._components import BLOCK, take, to_matrices
 from ._image import TensorImage, as_mask, check_image
-from ._quality import FLOOR_SHARE, FLOORED, NOT_POSITIVE, USABLE, ZERO, Census, classify, noise_floor
+from ._quality import (
+    FLOOR_SHARE,
+    FLOORED,
+    NOT_POSITIVE,
+    USABLE,
+    ZERO,
+    Census,
+    ceiling_above,
+    classify,
+    noise_floor,
+)
 from ._spectrum import Spectrum, decompose, eigenvalues, extremes
 
 _SAMPLE = 20_000
@@ -38,16 +48,14 @@ def scan(
     image: TensorImage,
     visit: Callable[[Block], object],
     *,
-    within: BoolArray | None = None,
     progress: Progress = None,
 ) -> Array:
     """Visit an image's tensors in blocks, in several threads. Return the kind of every voxel, flat."""
-    floor = image_floor(image)
-    masks = [mask.ravel() for mask in (image.mask, within) if mask is not None]
+    limits, mask = eigenvalue_limits(image), None if image.mask is None else image.mask.ravel()
     kinds = np.full(math.prod(image.shape), ZERO, dtype=np.uint8)
 
     def work(block: slice) -> None:
-        present = np.logical_and.reduce([mask[block] for mask in masks]) if masks else np.True_
+        present = np.True_ if mask is None else mask[block]
         if not present.any():
             return
         components = take(image.tensors, block)
@@ -58,20 +66,22 @@ def scan(
             components = components.take(index, axis=1)
         spectrum = decompose(components)
         index += block.start
-        kinds[index] = found = classify(spectrum.values, floor)
+        kinds[index] = found = classify(spectrum.values, *limits)
         visit(Block(index, components, spectrum, found == USABLE))
 
     map_blocks(work, len(kinds), BLOCK, progress=progress)
     return kinds
 
 
-def image_floor(image: TensorImage) -> float:
-    """Return `noise_floor` of an even sample of the image's tensors."""
+def eigenvalue_limits(image: TensorImage) -> tuple[float, float]:
+    """Return the floor and the ceiling of usable eigenvalues, from an even sample of the image's tensors."""
     coarse = (slice(None, None, max(1, round((math.prod(image.shape) / (10 * _SAMPLE)) ** (1 / 3)))),) * 3
     tensors = image.tensors[coarse]
     present = tensors[..., 0, 0] > 0
     index = np.flatnonzero(present if image.mask is None else present & image.mask[coarse])
-    return noise_floor(eigenvalues(take(tensors, index[:: 1 + len(index) // _SAMPLE])))
+    values = eigenvalues(take(tensors, index[:: 1 + len(index) // _SAMPLE]))
+    floor = noise_floor(values)
+    return floor, ceiling_above(values, floor)
 
 
 def checked_census(kinds: Array, name: str = "The image") -> Census:
@@ -89,14 +99,14 @@ def repair(image: TensorImage, *, progress: Progress = None) -> TensorImage:
 
     In a tensor that is not positive definite, or was floored by the fit, small eigenvalues are raised to a
     tenth of the lower quartile of the image's smallest eigenvalues. Directions stay. A tensor with missing
-    values, or with no eigenvalue above that level, cannot be repaired and becomes background.
+    values, from a fit that diverged, or with no eigenvalue above that level becomes background.
     """
     check_image(image)
     kinds = scan(image, lambda block: None, progress=progress)
     census = checked_census(kinds)
     tensors = np.array(image.tensors, order="C")
     flat = tensors.reshape(-1, 3, 3)
-    level = _REPAIR_SHARE * (image_floor(image) / FLOOR_SHARE or flat[kinds == USABLE, 0, 0].min())
+    level = _REPAIR_SHARE * (eigenvalue_limits(image)[0] / FLOOR_SHARE or flat[kinds == USABLE, 0, 0].min())
     index = np.flatnonzero((kinds == NOT_POSITIVE) | (kinds == FLOORED))
     spectrum = decompose(take(flat, index))
     hopeful = extremes(spectrum.values)[1] > level

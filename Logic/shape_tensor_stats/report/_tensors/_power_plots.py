@@ -6,7 +6,7 @@ from ..._types import FloatArray
 from ..._volume import apply_affine, voxel_sizes
 from ...tensors import PowerMap
 from ...tensors._likelihood import DROP
-from .._figures import BLUE, GREEN, GREY, RED, SKY, Picture, picture
+from .._figures import BLUE, GREY, RED, SKY, Picture, picture
 from ._findings import local_estimates
 from ._slices import Layer
 
@@ -38,7 +38,7 @@ def profile_picture(result: PowerMap) -> Picture:
 def alpha_layer(result: PowerMap) -> Layer:
     alpha = local_estimates(result)[0]
     low, high = np.quantile(alpha, (0.02, 0.98))
-    return Layer("α", result.alpha, result.affine, result._support, "autumn", (low - 0.01, high + 0.01))
+    return Layer("α", result.alpha, result.affine, result._support, "YlOrRd_r", (low - 0.01, high + 0.01))
 
 
 def trend_picture(result: PowerMap) -> Picture:
@@ -64,18 +64,20 @@ def trend_picture(result: PowerMap) -> Picture:
 
 def residuals_picture(result: PowerMap) -> Picture:
     caption = (
-        "Q-Q plots of the elements of the transformed tensors, each standardised within its ball. Gaussian "
-        "data follow the diagonal. A wrong power bends the curve to one side; tails that are heavy on both "
-        "sides come from mixed tissue or outliers, which no power removes."
+        "Q-Q plots of the elements and the trace of the transformed tensors, each standardised within its "
+        "ball. Gaussian data follow the diagonal. A wrong power bends the trace's curve to one side; tails "
+        "that are heavy on both sides come from mixed tissue or outliers, which no power removes."
     )
     with picture(caption, height=3.1) as figure:
         row = figure.figure.subplots(1, len(result._residuals), sharex=True, sharey=True, squeeze=False)[0]
-        for axes, (alpha, quantiles) in zip(row, sorted(result._residuals.items()), strict=True):
+        for axes, (alpha, (elements, trace)) in zip(row, sorted(result._residuals.items()), strict=True):
             chosen = alpha == result.overall.alpha
             axes.axline((0, 0), slope=1, color=GREY, linewidth=1)
-            axes.plot(*quantiles, ".", color=GREEN if chosen else BLUE, markersize=4)
+            axes.plot(*elements, ".", color=SKY, markersize=4, label="Elements")
+            axes.plot(*trace, ".", color=RED, markersize=4, label="Trace")
             axes.set(xlabel="Gaussian quantile", title=f"α = {alpha:.3g}{', the estimate' if chosen else ''}")
         row[0].set_ylabel("Observed quantile")
+        row[0].legend(loc="upper left", markerscale=2)
     return figure
 
 

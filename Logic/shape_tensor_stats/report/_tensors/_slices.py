@@ -14,6 +14,7 @@ from .._figures import GREY, Picture, picture
 
 # The name, the world axes across and up, and what lies at the left and right.
 VIEWS = (("Axial", 0, 1, "LR"), ("Coronal", 0, 2, "LR"), ("Sagittal", 1, 2, "PA"))
+_FULL_COLOUR = 170  # of 255: most tissue has a low FA, and would be too dark to read
 _ROW_HEIGHT = 2.5  # inches
 
 
@@ -81,7 +82,7 @@ def _draw(row: Any, layer: Layer) -> Any:
         width, height = (sizes * tissue.shape)[[across, up]] / 2
         place = {"origin": "lower", "extent": (-width, width, -height, height)}
         if values.ndim == 3:
-            image = axes.imshow(values, **place)
+            image = axes.imshow(np.minimum(values / _FULL_COLOUR, 1), **place)
         else:
             if np.isnan(values[inside]).any():
                 axes.imshow(inside[..., None] * np.array(list(bytes.fromhex(GREY[1:]))), **place)
