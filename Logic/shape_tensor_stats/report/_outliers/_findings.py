@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ...shapes._outliers import PairedOutliers, SubspaceOutliers
+from ...shapes._outliers._false_alarms import TAIL
 
 _MOST_NAMED = 5
 _MANY = 0.1  # a screen that flags more than this share of the subjects is seeing heavy tails
@@ -47,9 +48,8 @@ def caveats(result: PairedOutliers) -> list[str]:
     seen = [s.explained_variance_ratio[:2].sum() for s in result.values() if s.explained_variance_ratio.any()]
     lines = [
         f"A bagplot raises false alarms. Among {n} Gaussian cases with no true outlier, each of the five "
-        f"flags someone in {min(chance.rate, 0.99):.0%} of studies{' or more' if chance.rate > 0.99 else ''} "
-        f"({chance.expected_count:.1f} cases on average), and its farthest case is beyond "
-        f"{chance.ratio_limit:.2f} times the fence in 5%.",
+        f"flags someone in {min(chance.rate, 0.99):.0%} of studies{' or more' if chance.rate > 0.99 else ''}, "
+        f"and its farthest case is beyond {chance.ratio_limit:.2f} times the fence in {TAIL:.0%}.",
         "An outlier is a reason to look at the images again, not to remove or replace a case. A fault may "
         "lie in either occasion.",
     ]
@@ -104,7 +104,7 @@ def reading(result: PairedOutliers, case: int) -> str:
         return "Several landmarks stand out: a local change, or mixed-up points"
     if _largest_ratios(result)[case] > result.false_alarms.ratio_limit:
         return "No single landmark stands out: more like a real change"
-    return "Close to the fence: may be chance"
+    return "No farther out than chance can explain"
 
 
 def responsible_text(subspace: SubspaceOutliers, case: int, labels: Sequence[str]) -> str:
@@ -136,9 +136,14 @@ def _bagplot_findings(result: PairedOutliers, names: Names) -> list[str]:
         f"{flagging_subspaces(result, case)[0]})"
         for case in far or outside
     ]
-    verdict = "Farther out than chance readily explains" if far else "Chance could explain each of them"
+    verdict = (
+        "Farther out than chance readily explains"
+        if far
+        else "None is so far out that chance could not explain it"
+    )
     return [
-        f"{len(outside)} of {n} subjects changed in a way that lies outside a bagplot's fence: {counts}.",
+        f"{len(outside)} of {n} subjects changed in a way that lies outside a bagplot's fence: {counts}. "
+        f"Chance alone puts {result.false_alarms.expected_count:.1f} outside each fence, on average.",
         f"{verdict}: {listed(described, most=4)}.",
     ]
 

@@ -24,7 +24,7 @@ from ._findings import (
     responsible_text,
     screened_landmarks,
 )
-from ._grids import GRID_KEY, case_picture, mean_change_picture, warps_picture
+from ._grids import case_picture, grid_key, mean_change_picture, warps_picture
 from ._plots import bagplots_picture, screen_picture
 
 if TYPE_CHECKING:
@@ -86,14 +86,15 @@ def _case_sections(result: PairedOutliers, names: Names, progress: Progress) -> 
         return []
     drawn = cases[:_MOST_CASES_DRAWN]
     key = (
-        "In the middle, × is the first occasion and ● the second. Red dots follow the curve décolletage, "
+        "The unusual part is a subject's change less the group's mean change. In the third column × is where "
+        "the mean change would put a landmark, and ● where it is. Red dots follow the curve décolletage, "
         "which smooths the unusual bending away until the case reaches the fence. The folder 'relaxed' holds "
         "the relaxed shapes, each in its subject's own space and units."
     )
     pictures = [case_picture(result, case, names) for case in tracked(drawn, len(drawn), progress)]
     return [
         Section("Flagged cases", [_cases_table(result, cases, names)]),
-        Section("The most unusual cases", [GRID_KEY, key, *pictures]),
+        Section("The most unusual cases", [grid_key(result), key, *pictures]),
     ]
 
 
@@ -113,7 +114,7 @@ def _case_row(result: PairedOutliers, case: int, names: Names) -> tuple[str, ...
     flagging, screen = flagging_subspaces(result, case), result.screen
     ratios = [f"{name} {ratio_text(result[name].bagplot.fence_ratios[case])}" for name in flagging]
     screened = [
-        f"{names.labels[landmark]} ({screen.distances[case, landmark]:.3g} SD, "
+        f"{names.labels[landmark]} ({screen.distances[case, landmark]:.3g}\N{NO-BREAK SPACE}SD, "
         f"off by {np.linalg.norm(screen.displacements[case, landmark]):.3g})"
         for landmark in screened_landmarks(result, case)
     ]
@@ -132,7 +133,7 @@ def _warps_section(result: PairedOutliers, names: Names, progress: Progress) -> 
     pictures = [warps_picture(result, name) for name in tracked(varying, len(varying), progress)]
     text = "The mean change, and what the axes of each bagplot stand for: the relative warps."
     if not flagged_cases(result):
-        text += f" {GRID_KEY}"
+        text += f" {grid_key(result)}"
     return Section("How the group changed", [text, mean_change_picture(result, names), *pictures])
 
 

@@ -19,13 +19,17 @@ class Deformation:
     Attributes
     ----------
     nodes, moved : (rows, columns, d) the nodes, and where the spline takes them.
-    inside : whether each node is within the outline of the landmarks, as seen across the plane.
-    stretches : the `least_stretch` at each node.
+    inside : whether each node is within the convex hull of the landmarks, as seen across the plane.
+    outline : (m, d) where the spline takes the edge of that hull.
+    landmarks : (k, d) where it takes the landmarks.
+    stretches : the `least_stretch` at each node, always at true size: magnified, any change would crease.
     """
 
     nodes: FloatArray
     moved: FloatArray
     inside: BoolArray
+    outline: FloatArray
+    landmarks: FloatArray
     stretches: FloatArray
 
     @property
@@ -34,10 +38,12 @@ class Deformation:
 
     @property
     def creases(self) -> BoolArray:
-        return self.stretches < CREASE
+        return self.inside & (self.stretches < CREASE)
 
 
-def deform_grid(spline: ThinPlateSpline, axes: tuple[int, int], cells: int) -> Deformation:
+def deform_grid(
+    spline: ThinPlateSpline, axes: tuple[int, int], cells: int, *, magnification: float = 1
+) -> Deformation:
     """Deform a square grid with ``cells`` along its longer side, which lies along two coordinate axes.
 
     In 3D the grid passes through the landmark that moves most.
@@ -50,11 +56,23 @@ def deform_grid(spline: ThinPlateSpline, axes: tuple[int, int], cells: int) -> D
     ticks = [centre + step * (np.arange(n + 1) - n / 2) for centre, n in zip(middle, counts, strict=True)]
     plane = np.stack(np.meshgrid(*ticks), axis=-1)
     most_moved = np.linalg.norm(spline.target - spline.source, axis=1).argmax()
-    nodes = np.tile(spline.source[most_moved], (*plane.shape[:2], 1))
-    nodes[..., axes] = plane
-    edges = scipy.spatial.ConvexHull(seen).equations
-    inside = (plane @ edges[:, :2].T + edges[:, 2] <= step).all(axis=-1)
-    return Deformation(nodes, spline(nodes), inside, least_stretch(spline, nodes))
+
+    def lifted(flat: FloatArray) -> FloatArray:
+        points = np.tile(spline.source[most_moved], (*flat.shape[:-1], 1))
+        points[..., axes] = flat
+        return points
+
+    def moved(points: FloatArray) -> FloatArray:
+        return points + magnification * (spline(points) - points)
+
+    hull = scipy.spatial.ConvexHull(seen)
+    inside = (plane @ hull.equations[:, :2].T + hull.equations[:, 2] <= step).all(axis=-1)
+    corners = seen[hull.vertices]
+    edge = np.linspace(corners, np.roll(corners, -1, axis=0), cells // 2, axis=1).reshape(-1, 2)
+    nodes = lifted(plane)
+    return Deformation(
+        nodes, moved(nodes), inside, moved(lifted(edge)), moved(spline.source), least_stretch(spline, nodes)
+    )
 
 
 def least_stretch(spline: ThinPlateSpline, points: FloatArray) -> FloatArray:

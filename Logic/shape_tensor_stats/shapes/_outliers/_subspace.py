@@ -16,20 +16,21 @@ from ._pairs import Pairs
 from ._relaxation import Curve
 
 _RESPONSIBLE_SHARE = 2 / 3
+_MINOR = 1 / 5  # of the greatest share
 
 
 @dataclass(frozen=True, eq=False)
 class _Curves:
-    """Every subject's curve décolletage, in its own space and in the scores."""
+    """Every subject's curve décolletage. ``unusual`` (n, k, p) is each change less the inliers' mean."""
 
     pairs: Pairs
     components: Components
     energies: FloatArray
     warps: FloatArray
-    bending: FloatArray
+    unusual: FloatArray
 
     def of(self, case: int) -> Curve:
-        return Curve(self.energies, self.bending[case])
+        return Curve(self.energies, self.warps.T @ self.unusual[case])
 
     def shape(self, case: int, weights: ArrayLike) -> FloatArray:
         return self.pairs.after[case] - self.warps @ self.of(case).removed(weights) @ self.pairs.to_own[case]
@@ -91,12 +92,13 @@ class SubspaceOutliers:
     def responsible(self, case: int) -> IntArray:
         """Return the fewest landmarks, greatest share first, that make up two thirds of a case's distance.
 
-        In ``form`` the share of size counts first, so a case that is unusual in size alone has none.
+        Shares under a fifth of the greatest are left out. In ``form`` the share of size counts first, so a
+        case that is unusual in size alone has none.
         """
         shares = self.landmark_shares[self._checked(case)]
         order = np.argsort(-shares, kind="stable")
         covered = 1 - shares.sum() + np.cumsum(shares[order]) - shares[order]
-        return order[(covered < _RESPONSIBLE_SHARE) & (shares[order] > 0)]
+        return order[(covered < _RESPONSIBLE_SHARE) & (shares[order] > _MINOR * max(shares.max(), 0))]
 
     def warp(self, first: float = 0.0, second: float = 0.0) -> FloatArray:
         """Return the reference, (k, d), moved along the two components by so many standard deviations."""
@@ -127,7 +129,7 @@ def analyse_subspace(
     plot = fit_bagplot(components.scores, resolution=components.resolution, progress=plotting)
     inliers = ~plot.outliers
     unusual = _from_mean(pairs.changes, inliers)
-    curves = _Curves(pairs, components, energies, warps, warps.T @ unusual)
+    curves = _Curves(pairs, components, energies, warps, unusual)
 
     relaxed, relaxed_scores = pairs.after.copy(), components.scores.copy()
     weights, positions = np.zeros((2, len(inliers)))

@@ -1,0 +1,38 @@
+"""Matched pairs with known truth, independent of the package's own sample."""
+
+import numpy as np
+from scipy.stats import special_ortho_group
+
+NOISE = 0.5  # standard deviation of each coordinate of a change, in shapes about 100 across
+
+
+def clean_study(seed, n=48, k=22, d=2, *, uneven=False):
+    """Return before and after, (n, k, d). The changes are a common growth and Gaussian noise.
+
+    With ``uneven`` the noise is correlated between landmarks, oval, and differs among them.
+    """
+    rng = np.random.default_rng(seed)
+    typical = rng.uniform(-50, 50, (k, d))
+    before = typical + rng.normal(0, 2, (n, k, d))
+    noise = rng.normal(0, NOISE, (n, k, d))
+    if uneven:
+        nearness = np.exp(-np.sum((typical[:, None] - typical) ** 2, axis=-1) / 30**2)
+        ovals = special_ortho_group.rvs(d, k, random_state=rng) * rng.uniform(0.3, 2, (k, d, 1))
+        noise = np.einsum("nkd,kde->nke", noise, ovals) + nearness @ rng.normal(0, NOISE, (n, k, d))
+    return before, before + rng.normal(0, 1.5, (k, d)) + noise
+
+
+def displace(after, deviations, seed):
+    """Move one random landmark of one random subject, in place; return the two indices."""
+    rng = np.random.default_rng([seed, 1])
+    case, landmark = rng.integers(after.shape[:2])
+    direction = rng.normal(size=after.shape[2])
+    after[case, landmark] += deviations * NOISE * direction / np.linalg.norm(direction)
+    return int(case), int(landmark)
+
+
+def posed(specimens, seed, *, scale=False):
+    """Return the specimens, each turned and moved at random and, if asked, scaled."""
+    rng, (n, _, d) = np.random.default_rng(seed), specimens.shape
+    moved = specimens @ special_ortho_group.rvs(d, n, random_state=rng) + rng.normal(0, 300, (n, 1, d))
+    return moved * 10 ** rng.uniform(-2, 2, (n, 1, 1)) if scale else moved
