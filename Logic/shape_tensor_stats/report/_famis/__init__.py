@@ -1,1 +1,5 @@
-__all__: list[str] = []
+"""The report of a factor analysis."""
+
+from ._save import save_famis
+
+__all__ = ["save_famis"]

@@ -1,0 +1,63 @@
+"""What the data decide when the caller does not: the number of factors, and the part of the background."""
+
+from dataclasses import dataclass, replace
+
+from .._errors import InputError
+from .._types import BoolArray
+from ._background import interpolated, is_plausible, surroundings
+from ._plan import Background, studied
+from ._subspace import Evidence, suggested_count, weigh_evidence
+from ._trixels import Trixels
+
+_DISTINCT = 1.5  # strength from which the background's own component can be told from the others in a pixel
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    count: int
+    background: Background
+    evidence: Evidence
+
+
+def choose(
+    trixels: Trixels, count: int | None, regions: BoolArray | None, wish: bool | None, *, informed: bool
+) -> Choices:
+    """``wish`` is the caller's ``background``; ``informed``, whether anything is known about single factors.
+
+    A background is kept apart if all the factors can be found on top of it. If that leaves one too few, it
+    is that factor.
+    """
+    whole = _evidence(trixels, studied(trixels, regions, None))
+    plain = Choices(count or suggested_count(whole), Background.NONE, whole)
+    if wish is False:
+        return plain
+    around = surroundings(trixels, regions)
+    if around is None or not trixels.values[around].sum() > 0:
+        if wish:
+            raise InputError(
+                "No background can be measured: too little lies around the structures. Widen the mask, or "
+                "draw tighter regions."
+            )
+        return plain
+    background = interpolated(trixels, around)
+    if not (wish or is_plausible(trixels, around, background)):
+        return plain
+    above = _evidence(trixels.less(background), studied(trixels, regions, around))
+    apart = Choices(count or suggested_count(above), Background.APART, above)
+    if wish:
+        return apart
+    last = min(plain.count, len(whole.strength)) - 1
+    if above.n_significant > last or whole.strength[last] < _DISTINCT:
+        return apart
+    if above.n_significant == last > 0 and regions is None and not informed:
+        return replace(plain, background=Background.FACTOR)
+    return plain
+
+
+def _evidence(trixels: Trixels, inside: BoolArray) -> Evidence:
+    if not inside.any():
+        raise InputError("The data are zero wherever the factors are sought. Check the mask and the regions.")
+    if (inside == trixels.occupied).all():
+        return weigh_evidence(trixels)
+    keep = inside[..., None]
+    return weigh_evidence(replace(trixels, values=trixels.values * keep, variance=trixels.variance * keep))

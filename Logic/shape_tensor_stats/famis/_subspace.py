@@ -1,0 +1,106 @@
+"""Orthogonal analysis: the study space (section 2.2.2 of the paper), and how many dimensions it needs."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._types import FloatArray
+from ._filters import ratio
+
+if TYPE_CHECKING:
+    from ._trixels import Trixels
+
+MOST_CHOSEN = 5
+_SHOWN = 10
+_COARSER_GRIDS = 2
+_ENOUGH_STRUCTURE = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class StudySpace:
+    """A curve x has the coordinates ``x @ dual``, and coordinates y stand for the curve ``curves @ y``."""
+
+    curves: FloatArray
+    dual: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """How many factors the data show, for 1, 2, ... factors.
+
+    Attributes
+    ----------
+    strength : each component's singular value over the largest that noise alone gives; above 1 it is real.
+    residual : χ² per degree of freedom that the best fit of that rank leaves; near 1 only noise is left.
+    """
+
+    strength: FloatArray
+    residual: FloatArray
+
+    @property
+    def n_significant(self) -> int:
+        """The number of components that stand out of the noise."""
+        return int(np.count_nonzero(self.strength > 1))
+
+
+def study_space(values: FloatArray, variance: FloatArray, count: int) -> StudySpace:
+    """Return the ``count`` dimensions that best fit the (n, P) ``values``.
+
+    Rows and columns are divided by the root of their summed variance. For counts, whose variance is the
+    value, that is correspondence analysis (eq. 2), with the mean profile as its first axis.
+    """
+    scale = np.sqrt(variance.sum(axis=0) / variance.sum())
+    table = ratio(values, scale) * ratio(1, np.sqrt(variance.sum(axis=1, keepdims=True)))
+    axes = np.linalg.eigh(table.T @ table)[1][:, : -count - 1 : -1]
+    return StudySpace(axes * scale[:, None], ratio(axes, scale[:, None]))
+
+
+def noise_edge(rows: float, columns: float) -> float:
+    """Return the squared singular value that a table of unit noise exceeds about once in 10,000 times.
+
+    It is the Tracy–Widom limit (Johnstone 2001, Annals of Statistics 29, 295).
+    """
+    root = np.sqrt(rows) + np.sqrt(columns)
+    return float(root**2 + 4.4 * root * (rows**-0.5 + columns**-0.5) ** (1 / 3))
+
+
+def weigh_evidence(trixels: "Trixels") -> Evidence:
+    """Compare the components with the noise, in larger blocks too, where a faint wide one shows better."""
+    found = [_evidence(trixels)]
+    for _ in range(_COARSER_GRIDS):
+        trixels = trixels.halved()
+        if trixels.occupied.sum() >= 30:
+            found.append(_evidence(trixels))
+    return max(found, key=lambda evidence: min(evidence.n_significant, MOST_CHOSEN + 1))
+
+
+def suggested_count(evidence: Evidence) -> int:
+    """Return the number of significant components or, if they are many, of those that matter."""
+    if evidence.n_significant <= MOST_CHOSEN:
+        return max(evidence.n_significant, 1)
+    excess = evidence.strength[1 : evidence.n_significant] ** 2 - 1
+    return min(2 + int(np.searchsorted(np.cumsum(excess), _ENOUGH_STRUCTURE * excess.sum())), MOST_CHOSEN)
+
+
+def _evidence(trixels: "Trixels") -> Evidence:
+    values, variance = trixels.values[trixels.occupied], trixels.variance[trixels.occupied]
+    live = variance.any(axis=0)
+    if not live.all():
+        values, variance = values[:, live], variance[:, live]
+    rows, columns = values.shape
+    by_column = 1 / variance.mean(axis=0)
+    for _ in range(3):  # Sinkhorn's scaling, to a mean variance of 1 in every row and column
+        by_row = columns / (variance @ by_column)
+        by_column = rows / (by_row @ variance)
+    table = values * np.sqrt(by_row)[:, None] * np.sqrt(by_column)
+    powers = np.maximum(np.linalg.eigvalsh(table.T @ table)[::-1][: min(rows, columns)], 0)
+
+    ranks = np.arange(1, len(powers) + 1)
+    residual = ratio(powers.sum() - np.cumsum(powers), (rows - ranks) * (columns - ranks))
+    level, independent = 1.0, float(rows)
+    if trixels.inflation > 1:  # a block's noise exceeds the sum of its pixels', and neighbours share it
+        level = float(np.clip(residual[len(powers) // 3], 1, trixels.inflation))
+        independent = max(rows * level / trixels.inflation, 1)
+    edge = 1.03 * level * noise_edge(independent, columns) * rows / independent
+    return Evidence(np.sqrt(powers / edge)[:_SHOWN], residual[:_SHOWN] / level)

@@ -1,0 +1,124 @@
+"""What a factor analysis found, in plain sentences."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._types import FloatArray
+from ...famis import Analysis, Frames
+from ._study import Study
+
+_POOR_FIT = 1.25
+_WIDE_BAND = 0.25
+_MOST_REGIONS_NAMED = 4
+
+
+def findings(study: Study) -> list[str]:
+    result = study.result
+    what = "counts" if result.frames.unit == "counts" else "signal"
+    described = [
+        f"{name} peaks at {position_text(peak, result.frames)} and holds {share:.0%}"
+        for name, peak, share in zip(study.names, result.peak_times, result.shares, strict=True)
+    ]
+    described[0] += f" of the factors' {what}"
+    return [_count_finding(result), f"{'; '.join(described)}.", *_region_finding(study), _fit_finding(result)]
+
+
+def caveats(study: Study) -> list[str]:
+    result, lines = study.result, []
+    widths = ambiguity_widths(result)
+    if wide := [name for name, width in zip(study.names, widths, strict=True) if width > _WIDE_BAND]:
+        lines.append(
+            f"The data alone do not fix {_listed(wide)}: any curve in the grey band may fit as well, with "
+            "other shares. The curves given are those of the purest pixels, and are mixtures if no pixel "
+            "shows a structure alone. Confidence limits do not cover that."
+        )
+    if overlaid := [study.names[k] for k in result._fit.solution.overlaid]:
+        lines.append(
+            f"{_listed(overlaid)} seemed to lie on top of another factor, whose share was taken away. That "
+            "suits a planar image; for a slice or a volume, turn overlap off."
+        )
+    if result.background is not None:
+        lines.append(
+            "A smooth background was measured around the structures and subtracted. It holds "
+            f"{background_share(result):.0%} of the whole signal and is in no factor image."
+        )
+    if study.bootstrap is None:
+        lines.append(
+            "The limits of the images take the factors as exact, and those of the factors take the images as "
+            "exact, so a narrow interval can surround a biased value. A bootstrap takes neither as exact."
+        )
+    if result._noise.inflation > 1:
+        lines.append(
+            "Neighbouring pixels share their noise. The limits of sums allow for that roughly; the "
+            "neighbourhood rule does not."
+        )
+    return [*lines, "A factor is a curve that pixels share. Whether it is an organ is for you to judge."]
+
+
+def ambiguity_widths(result: Analysis) -> FloatArray:
+    """Return the area of each factor's band beyond what noise explains; the factor's own area is 1."""
+    (lower, upper), (low, high) = result.ambiguity, result.factor_limits(0.997)
+    return np.sum(np.maximum(upper - high, 0) + np.maximum(low - lower, 0), axis=0)
+
+
+def background_share(result: Analysis) -> float:
+    amount = 0.0 if result.background is None else float(result.background.sum())
+    return amount / (amount + float(result.images.sum()))
+
+
+def mean_chi_square(result: Analysis) -> float:
+    known = result.frame_chi_square[np.isfinite(result.frame_chi_square)]
+    return float(known.mean()) if len(known) else np.nan
+
+
+def position_text(value: float, frames: Frames) -> str:
+    """Return "45 s", "140 keV" or "frame 7"."""
+    unit = re.search(r"\((.+)\)$", frames.label or "")
+    return f"{value:.4g} {unit[1]}" if unit else f"{(frames.label or 'frame').lower()} {value:.4g}"
+
+
+def _count_finding(result: Analysis) -> str:
+    count, found = result.factors.shape[1], result.evidence.n_significant
+    origin = "chosen from the data" if result._chosen else "as asked"
+    at_least = "at least " if found == len(result.evidence.strength) else ""
+    return (
+        f"The sequence was split into {count} factor{'s' * (count != 1)}, {origin}; {at_least}{found} "
+        f"component{' stands' if found == 1 else 's stand'} out of the noise."
+    )
+
+
+def _region_finding(study: Study) -> list[str]:
+    """Describe the factors that are shared by a few separate regions, such as two kidneys."""
+    if study.by_region is None or study.regions is None or study.regions.sum(axis=-1).max() > 1:
+        return []
+    totals, split = study.by_region
+    if not 1 < len(split.value) <= _MOST_REGIONS_NAMED:
+        return []
+    lines = []
+    lower, upper = split.limits(study.level)
+    for k, name in enumerate(study.names):
+        if totals.value[:, k].sum() > 0 and split.value[:, k].min() > 0.05:
+            parts = [
+                f"{split.value[r, k]:.1%} in {region} ({lower[r, k]:.1%} to {upper[r, k]:.1%})"
+                for r, region in enumerate(study.region_names)
+            ]
+            lines.append(f"{name}: {', '.join(parts)}")
+    return [f"By region, with {study.limits_text}. {'. '.join(lines)}."] if lines else []
+
+
+def _fit_finding(result: Analysis) -> str:
+    chi_square, noise = mean_chi_square(result), result._noise.description
+    if result._noise.exact or np.isnan(chi_square):
+        return noise
+    if chi_square < _POOR_FIT:
+        return f"{noise} What the factors leave over is about as large as that noise (χ² {chi_square:.2f})."
+    return (
+        f"{noise} The factors leave over {chi_square:.1f} times that variance: look in the residual map for "
+        "motion or a missing factor."
+    )
+
+
+def _listed(names: Sequence[str]) -> str:
+    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"

@@ -1,0 +1,151 @@
+"""The figures of a factor analysis."""
+
+from typing import Any
+
+import numpy as np
+
+from ..._types import FloatArray
+from ..._volume import voxel_sizes
+from .._figures import BLUE, COLOURS, GREY, RED, Picture, picture, plain_log_ticks
+from ._files import as_volume
+from ._study import Study
+
+_COLUMNS = 4
+_RULES = {
+    "pixel": "only the pixels whose lower {level} limit is above zero",
+    "fdr": "only the pixels kept at a false-discovery rate of {error}",
+    "neighbourhood": "only the pixels that, with their neighbours, are above zero at the {level} level",
+}
+
+
+def curves_picture(study: Study) -> Picture:
+    result = study.result
+    with picture("Each factor's signal in the whole image.", height=3.3) as drawn:
+        axes = drawn.figure.subplots()
+        for k, name in enumerate(study.names):
+            axes.plot(result.frames.times, result.curves[:, k], ".-", ms=4, color=_colour(k), label=name)
+        if result.background_curve is not None:
+            label = "Subtracted background"
+            axes.plot(result.frames.times, result.background_curve, "--", color=GREY, label=label)
+        axes.set(xlabel=result.frames.label, ylabel=study.curve_unit)
+        axes.axhline(0, color=GREY, lw=0.6)
+        drawn.figure.legend(loc="outside right upper")
+    return drawn
+
+
+def limits_picture(study: Study) -> Picture:
+    result, count = study.result, len(study.names)
+    limits = [result.as_curves(limit) for limit in study.factors.limits(study.level)]
+    band = [result.as_curves(limit) for limit in result.ambiguity]
+    caption = (
+        f"Coloured: {study.limits_text}, which allow for noise. Grey: the range of curves of the same area "
+        "that fit as well with no negative curve or image. It shows how much the choice of the purest pixels "
+        "decides."
+    )
+    rows = -(-count // _COLUMNS)
+    with picture(caption, height=2.7 * rows) as drawn:
+        for k, name in enumerate(study.names):
+            axes = drawn.figure.add_subplot(rows, -(-count // rows), k + 1)
+            axes.fill_between(result.frames.times, band[0][:, k], band[1][:, k], color="#E1E3E7", lw=0)
+            lower, upper = limits[0][:, k], limits[1][:, k]
+            axes.fill_between(result.frames.times, lower, upper, color=_colour(k), alpha=0.35, lw=0)
+            axes.plot(result.frames.times, result.curves[:, k], color=_colour(k), lw=1.2)
+            axes.set(title=name, xlabel=result.frames.label, ylabel=study.curve_unit if k == 0 else None)
+    return drawn
+
+
+def image_pictures(study: Study, affine: FloatArray) -> list[Picture]:
+    result, count = study.result, len(study.names)
+    kept = _RULES[study.rule].format(level=f"{100 * study.level:g}%", error=f"{100 * (1 - study.level):.3g}%")
+    caption = f"Top: the factor images. Middle: their standard deviations (eq. 5). Bottom: {kept}."
+    if _is_volume(result.images[..., 0]):
+        caption += " Each factor is shown in the slice that holds most of it."
+    stacks = {"Image": result.images, "SD": np.sqrt(result.image_variance), "Thresholded": study.thresholded}
+    pictures = []
+    for group in np.array_split(np.arange(count), -(-count // _COLUMNS)):
+        with picture(caption, height=6.0, width=min(9.0, 3.0 * len(group))) as drawn:
+            grid = drawn.figure.subplots(3, len(group), squeeze=False)
+            for column, k in zip(grid.T, group, strict=True):
+                guide = study.thresholded[..., k]
+                for axes, (label, stack) in zip(column, stacks.items(), strict=True):
+                    top = _top(stack[..., k] if label == "SD" else result.images[..., k])
+                    colours = "cividis" if label == "SD" else "inferno"
+                    _show(axes, stack[..., k], guide, affine, cmap=colours, vmin=0, vmax=top)
+                    axes.set_ylabel(label if k == group[0] else None)
+                column[0].set_title(study.names[k], color=_colour(k))
+        pictures.append(drawn)
+    return pictures
+
+
+def evidence_picture(study: Study) -> Picture:
+    evidence = study.result.evidence
+    ranks = np.arange(1, len(evidence.strength) + 1)
+    caption = (
+        "Left: each component of the orthogonal analysis against the largest that noise gives; filled ones "
+        "were used. Right: what is left over with that many factors, where 1 is noise alone."
+    )
+    with picture(caption, height=2.8) as drawn:
+        both = drawn.figure.subplots(1, 2)
+        labels = ("Component", "Strength over noise"), ("Number of factors", "Residual χ² per value")
+        for axes, values, (across, up) in zip(
+            both, (evidence.strength, evidence.residual), labels, strict=True
+        ):
+            shown, used = np.where(values > 1e-3, values, np.nan), ranks <= len(study.names)
+            axes.axhline(1, color=RED, lw=1, ls="--")
+            axes.plot(ranks, shown, "o-", color=BLUE, mfc="white")
+            axes.plot(ranks[used], shown[used], "o", color=BLUE)
+            axes.set(xlabel=across, ylabel=up, xticks=ranks)
+            if values.max() > 10:
+                axes.set_yscale("log")
+                plain_log_ticks(axes.yaxis)
+    return drawn
+
+
+def residual_picture(study: Study, affine: FloatArray) -> Picture:
+    result = study.result
+    caption = (
+        "The squared residual over what noise explains, by pixel and by frame. Red patches or a raised frame "
+        "show motion or a missing factor."
+    )
+    with picture(caption, height=3.1) as drawn:
+        image, curve = drawn.figure.subplots(1, 2, width_ratios=(1, 1.3))
+        guide = np.nan_to_num(result.chi_square - 1)
+        _show(image, result.chi_square, guide, affine, cmap="RdBu_r", vmin=-1, vmax=3).set_ticks([0, 1, 2, 3])
+        curve.axhline(1, color=RED, lw=1, ls="--")
+        curve.plot(result.frames.times, result.frame_chi_square, ".-", color=BLUE)
+        curve.set(xlabel=result.frames.label, ylabel="χ² per value")
+        curve.set_ylim(0, max(curve.get_ylim()[1], 2))
+    return drawn
+
+
+def _show(axes: Any, image: FloatArray, guide: FloatArray, affine: FloatArray, **style: Any) -> Any:
+    """Draw the slice in which ``guide`` is greatest as radiologists view it, and return its colour bar."""
+    volume, guide = as_volume(image), as_volume(guide)
+    through = 2 - int(np.argmin(volume.shape[::-1]))
+    across, up = (axis for axis in range(3) if axis != through)
+    plane = volume.take(guide.sum(axis=(across, up)).argmax(), axis=through)
+    world = np.abs(affine[:3, :3]).argmax(axis=0)
+    if world[across] > world[up]:
+        plane, across, up = plane.T, up, across
+    rightwards, upwards = (np.sign(affine[world[axis], axis]) for axis in (across, up))
+    plane = plane[:: -int(rightwards), :: int(upwards)]
+    sizes = voxel_sizes(affine)
+    aspect = "auto" if 1 in plane.shape else sizes[up] / sizes[across]
+    shown = axes.imshow(plane.T, origin="lower", aspect=aspect, **style)
+    axes.set(xticks=[], yticks=[])
+    axes.spines[:].set_visible(False)
+    bar = axes.figure.colorbar(shown, cax=axes.inset_axes((1.03, 0, 0.05, 1)))
+    bar.ax.tick_params(labelsize=7.5)
+    return bar
+
+
+def _is_volume(image: FloatArray) -> bool:
+    return min(as_volume(image).shape) > 1
+
+
+def _top(image: FloatArray) -> float:
+    return float(np.quantile(image[image > 0], 0.998)) if (image > 0).any() else 1.0
+
+
+def _colour(k: int) -> str:
+    return COLOURS[k % (len(COLOURS) - 1)]

@@ -1,0 +1,138 @@
+"""The report of a factor analysis."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..._errors import InputError
+from ..._progress import Progress, advance, stages
+from ..._types import PathLike
+from ..._volume import as_affine
+from ...famis import Analysis, Bootstrap
+from ...io._output import output_folder
+from .._page import Page, Section, Table, write_report
+from ._files import measure_columns, region_columns, summarise, write_images, write_tables
+from ._findings import caveats, findings
+from ._plots import curves_picture, evidence_picture, image_pictures, limits_picture, residual_picture
+from ._study import Study, study_of
+
+NAME = "famis"
+_REFERENCE = (
+    "Buvat I, Benali H, Di Paola R (1998). Statistical distribution of factors and factor images in factor "
+    "analysis of medical image sequences. Physics in Medicine and Biology."
+)
+
+
+def save_famis(
+    result: Analysis,
+    out: PathLike,
+    *,
+    affine: ArrayLike | None = None,
+    names: Sequence[str] | None = None,
+    regions: ArrayLike | None = None,
+    region_names: Sequence[str] | None = None,
+    bootstrap: Bootstrap | None = None,
+    level: float = 0.95,
+    rule: str = "pixel",
+    progress: Progress = None,
+) -> None:
+    """Save the result of `famis.analyse` in the folder ``out``.
+
+    Writes ``report.html``, ``summary.json``, ``factors.csv``, ``measures.csv`` and ``chi-square.nrrd``, and
+    for each factor an image in ``images``, ``variance`` and ``thresholded``. Where they apply, it adds
+    ``regions.csv``, ``background.nrrd`` and ``bootstrap-variance``.
+
+    Parameters
+    ----------
+    affine : the sequence's 4×4 voxel-to-RAS matrix; by default 1 mm pixels at the origin.
+    names : of the factors.
+    regions, region_names : (..., R) masks in which to total the factor images, and their names.
+    bootstrap : of this result and these regions. Its limits replace the paper's in the tables and curves.
+    level, rule : of the limits, and of the thresholded images as in `famis.Projection.thresholded`.
+    """
+    study = study_of(
+        result,
+        names=names,
+        regions=regions,
+        region_names=region_names,
+        bootstrap=bootstrap,
+        level=level,
+        rule=rule,
+    )
+    if result.mask.ndim > 3:
+        raise InputError(
+            f"Only images of up to 3 dimensions can be saved; these have shape {result.mask.shape}."
+        )
+    grid = np.eye(4) if affine is None else as_affine(affine)
+    writing, drawing = stages(progress, 1, 2)
+    with output_folder(out, NAME) as folder:
+        write_tables(folder, study)
+        write_images(folder, study, grid, writing)
+        sections = [
+            Section("Factors", [curves_picture(study), _measures_table(study)]),
+            Section("Factor images", image_pictures(study, grid)),
+            *([] if study.regions is None else [Section("Totals by region", [_regions_table(study)])]),
+        ]
+        advance(drawing, 0.5)
+        sections += [
+            Section("How sure the factors are", [limits_picture(study)]),
+            Section(
+                "The fit", [_method_text(result), evidence_picture(study), residual_picture(study, grid)]
+            ),
+        ]
+        page = Page(
+            "Factor analysis of an image sequence", findings(study), caveats(study), sections, _REFERENCE
+        )
+        write_report(folder, NAME, page, summarise(study))
+    advance(progress, 1.0)
+
+
+def _measures_table(study: Study) -> Table:
+    columns = measure_columns(study)
+    return Table(
+        f"In brackets: {study.limits_text}. A total is the sum over all pixels and frames.",
+        {
+            "Factor": study.names,
+            "Total": _ranges(columns, "total"),
+            "Share": _ranges(columns, "share", percent=True),
+            f"Peak: {study.result.frames.label}": _ranges(columns, "peak"),
+        },
+    )
+
+
+def _regions_table(study: Study) -> Table:
+    columns = region_columns(study)
+    return Table(
+        f"In brackets: {study.limits_text}. The split is a region's part of the total in all regions.",
+        {
+            "Region": columns["region"],
+            "Factor": columns["factor"],
+            "Total": _ranges(columns, "total"),
+            "Split": _ranges(columns, "split", percent=True),
+        },
+    )
+
+
+def _ranges(columns: dict[str, Any], name: str, *, percent: bool = False) -> list[str]:
+    def text(value: float) -> str:
+        if np.isnan(value):
+            return "–"
+        return f"{value:.1%}" if percent else f"{value:,.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.4g}"
+
+    rows = zip(columns[name], columns[f"{name} lower"], columns[f"{name} upper"], strict=True)
+    return [
+        text(value) + ("" if np.isnan(low) else f" ({text(low)} to {text(high)})")
+        for value, low, high in rows
+    ]
+
+
+def _method_text(result: Analysis) -> str:
+    side = result._plan.blocks.side
+    trixel = "one pixel" if side == 1 else f"a block {side} pixels wide"
+    projection = "variance-weighted projections" if result.weighted else "projections"
+    return (
+        f"{result._fit.solution.description} A trixel is the curve of {trixel}. The images are "
+        f"{projection} of the original pixels onto the factors."
+    )
