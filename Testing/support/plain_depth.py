@@ -1,7 +1,7 @@
 """Halfspace depth and the bagplot, slowly and straight from their definitions, in exact arithmetic."""
 
 from fractions import Fraction
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -62,7 +62,7 @@ def regions(points):
 def centroid(polygon):
     if len(polygon) < 3:
         return tuple(sum(p[c] for p in polygon) / len(polygon) for c in (0, 1))
-    fan = [(polygon[0], a, b) for a, b in zip(polygon[1:], polygon[2:], strict=False)]
+    fan = [(polygon[0], a, b) for a, b in pairwise(polygon[1:])]
     area = sum(cross(*t) for t in fan)
     return tuple(sum(cross(*t) * sum(p[c] for p in t) for t in fan) / (3 * area) for c in (0, 1))
 

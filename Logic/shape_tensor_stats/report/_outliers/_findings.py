@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._errors import InputError
+from ..._types import FloatArray
 from ...shapes._outliers import PairedOutliers, SubspaceOutliers
 from ...shapes._outliers._false_alarms import TAIL
 
@@ -46,10 +47,11 @@ def findings(
 def caveats(result: PairedOutliers) -> list[str]:
     chance, n = result.false_alarms, len(result.changes)
     seen = [s.explained_variance_ratio[:2].sum() for s in result.values() if s.explained_variance_ratio.any()]
+    rate = "over 99%" if chance.rate > 0.99 else f"{chance.rate:.0%}"
     lines = [
         f"A bagplot raises false alarms. Among {n} Gaussian cases with no true outlier, each of the five "
-        f"flags someone in {min(chance.rate, 0.99):.0%} of studies{' or more' if chance.rate > 0.99 else ''}, "
-        f"and its farthest case is beyond {chance.ratio_limit:.2f} times the fence in {TAIL:.0%}.",
+        f"flags someone in {rate} of studies, and its farthest case is beyond "
+        f"{ratio_text(chance.ratio_limit)} times the fence in {TAIL:.0%}.",
         "An outlier is a reason to look at the images again, not to remove or replace a case. A fault may "
         "lie in either occasion.",
     ]
@@ -117,7 +119,9 @@ def responsible_text(subspace: SubspaceOutliers, case: int, labels: Sequence[str
 
 
 def ratio_text(ratio: float) -> str:
-    return "∞" if np.isinf(ratio) else f"{ratio:.2f}" if ratio < 100 else f"{ratio:.3g}"
+    if ratio >= 100:
+        return "∞" if np.isinf(ratio) else f"{ratio:.3g}"
+    return f"{ratio:.3f}" if 1 < ratio < 1.01 else f"{ratio:.2f}"
 
 
 def listed(items: Sequence[str], most: int = _MOST_NAMED) -> str:
@@ -136,11 +140,7 @@ def _bagplot_findings(result: PairedOutliers, names: Names) -> list[str]:
         f"{flagging_subspaces(result, case)[0]})"
         for case in far or outside
     ]
-    verdict = (
-        "Farther out than chance readily explains"
-        if far
-        else "None is so far out that chance could not explain it"
-    )
+    verdict = "Farther out than chance readily explains" if far else "No farther out than chance can explain"
     return [
         f"{len(outside)} of {n} subjects changed in a way that lies outside a bagplot's fence: {counts}. "
         f"Chance alone puts {result.false_alarms.expected_count:.1f} outside each fence, on average.",
@@ -162,7 +162,7 @@ def _screen_finding(result: PairedOutliers, names: Names) -> str:
     )
 
 
-def _largest_ratios(result: PairedOutliers) -> np.ndarray:
+def _largest_ratios(result: PairedOutliers) -> FloatArray:
     return np.max([subspace.bagplot.fence_ratios for subspace in result.values()], axis=0)
 
 

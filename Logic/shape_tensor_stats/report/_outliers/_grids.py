@@ -18,6 +18,7 @@ _VISIBLE = 0.1  # the largest displacement is magnified up to this share of the 
 _MAGNIFICATIONS = (1, 2, 3, 5, 10, 20, 50, 100, 1000)
 _DEVIATIONS = 3
 _MOST_NAMED = 40
+_SIDES = np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
 
 _View = tuple[int, int]
 
@@ -25,8 +26,8 @@ _View = tuple[int, int]
 def grid_key(result: PairedOutliers) -> str:
     key = (
         "Each grid is the thin-plate spline of a change. Darker places move farther, and blue arrows show "
-        f"the direction. Green marks a crease: at true size, some length there is squeezed below {CREASE:.0%} "
-        "and the grid nearly folds."
+        f"the direction. Green marks a crease: at true size, some length there is squeezed below "
+        f"{CREASE:.0%} and the grid nearly folds."
     )
     if len(_views(result._pairs.reference)) > 1:
         key += " The two rows are two planes through the landmark that moves most."
@@ -45,7 +46,7 @@ def mean_change_picture(result: PairedOutliers, names: Names) -> Picture:
         for (left, right), view in zip(_panels(drawn, views, 2), views, strict=True):
             _draw_grids([right], [spline], view, factor)
             left.plot(*reference[:, view].T, "o", color="black", markersize=_dot_size(reference))
-            left.update_datalim(right.dataLim.get_points())
+            _same_limits([left, right])
             if len(reference) <= _MOST_NAMED:
                 _name_landmarks(left, reference[:, view], dict(enumerate(names.labels)), "black")
         _title(drawn, ["Landmarks, first occasion", f"Mean change{_times(factor)}"])
@@ -76,21 +77,22 @@ def case_picture(result: PairedOutliers, case: int, names: Names) -> Picture:
     path = _unusual_changes(result, case, relaxing)
     splines = [ThinPlateSpline(reference, reference + path[step]) for step in ([0, -1] if relaxing else [0])]
     observed = _observed_spline(result, case)
-    whole, factor = _magnification(reference, pairs.changes[case]), _magnification(reference, path)
+    factor = _magnification(reference, path)
+    whole = min(factor, _magnification(reference, pairs.changes[case]))
     blamed = screened_landmarks(result, case) or list(result[flagging[0]].responsible(case))
     titles = [f"{names.ids[case][:16]}: change{_times(whole)}", f"Its unusual part{_times(factor)}"]
-    titles += ["Curve décolletage", "Left at the fence"] if relaxing else ["Landmarks"]
+    titles += ["Curve décolletage", "After relaxation"] if relaxing else ["Landmarks"]
     caption = f"{names.ids[case]}. {reading(result, case)}. " + (
         f"Relaxed in {relaxing}." if relaxing else "Not relaxed."
     )
     with picture(caption, height=_height(reference, len(titles))) as drawn:
-        panels = _panels(drawn, views, len(titles))
-        for (first, second, curve, *last), view in zip(panels, views, strict=True):
+        for row, view in zip(_panels(drawn, views, len(titles)), views, strict=True):
+            first, second, curve, *last = row
             _draw_grids([first], [observed], view, whole)
             _draw_grids([second, *last], splines, view, factor)
             shapes = (reference + factor * path)[..., view]
             _draw_curve(curve, reference[:, view], shapes)
-            curve.update_datalim(second.dataLim.get_points())
+            _same_limits(row)
             _name_landmarks(curve, shapes[0], {j: names.labels[j] for j in blamed[:3]}, RED)
         _title(drawn, titles)
     return drawn
@@ -121,8 +123,13 @@ def _draw_grids(panels: Sequence[Any], splines: Sequence[ThinPlateSpline], view:
     darkest = max(field.sizes[field.inside].max() for field in fields)
     for axes, field in zip(panels, fields, strict=True):
         _draw_grid(axes, field, view, max(darkest, 1e-9))
-        for other in fields:
-            axes.update_datalim(other.moved[..., view].reshape(-1, 2))
+    _same_limits(panels)
+
+
+def _same_limits(panels: Sequence[Any]) -> None:
+    corners = np.vstack([axes.dataLim.get_points() for axes in panels])
+    for axes in panels:
+        axes.update_datalim(corners)
 
 
 def _draw_grid(axes: Any, field: Deformation, view: _View, darkest: float) -> None:
@@ -135,7 +142,7 @@ def _draw_grid(axes: Any, field: Deformation, view: _View, darkest: float) -> No
     shades.set_clip_path(Polygon(field.outline[:, view], transform=axes.transData))
     lines = [*moved[::_CELLS_PER_LINE], *moved.transpose(1, 0, 2)[::_CELLS_PER_LINE]]
     axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.4))
-    axes.plot(*moved[field.creases].T, "s", color=GREEN, markersize=2.5)
+    axes.plot(*moved[field.creases].T, "s", color=GREEN, markersize=4, zorder=2.5, markeredgewidth=0)
     arrows = np.zeros_like(field.inside)
     arrows[::_CELLS_PER_ARROW, ::_CELLS_PER_ARROW] = True
     arrows &= field.inside & (field.sizes > 0.1 * darkest)
@@ -157,21 +164,20 @@ def _name_landmarks(axes: Any, points: FloatArray, labels: Mapping[int, str], co
     """Write each name on the side where it covers the least: of landmarks, other names and the margin."""
     low, high = axes.dataLim.get_points()
     width = 0.9 * PAGE_WIDTH / axes.get_gridspec().ncols
-    inches = (points - low) * width / (high - low)[0]
-    centres, reaches = inches, np.full_like(inches, 0.02)
-    for landmark, label in labels.items():
+    scale = width / (high - low)[0]  # inches, near enough: the layout is not made yet
+    centres = (np.vstack([line.get_xydata() for line in axes.lines]) - low) * scale
+    reaches = np.full_like(centres, 0.02)
+    for landmark, label in sorted(labels.items(), key=lambda item: -len(item[1])):
         text = label[:24]
         reach = np.array([0.029 * len(text), 0.055])
-        sides = np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
-        offsets = sides * (reach + 0.05)
-        places = inches[landmark] + offsets
+        places = (points[landmark] - low) * scale + _SIDES * (reach + 0.05)
         covered = (np.abs(places[:, None] - centres) < reach + reaches).all(axis=2).sum(axis=1)
         best = (covered + 10 * (np.abs(places[:, 0] - width / 2) + reach[0] > width / 2)).argmin()
         centres, reaches = np.vstack([centres, places[best]]), np.vstack([reaches, reach])
         axes.annotate(
             text,
             points[landmark],
-            xytext=4 * sides[best],
+            xytext=4 * _SIDES[best],
             textcoords="offset points",
             ha=("left", "right", "center", "center")[best],
             va=("center", "center", "bottom", "top")[best],
