@@ -41,10 +41,10 @@ class Analysis(ABC, Generic[S, R]):
     def prepare(self, settings: S) -> Callable[[Progress], R]:
         """Copy what is needed out of the nodes, and return the work, which runs in another thread."""
 
-    def store(self, result: R, settings: S, outputs: Outputs) -> None:  # noqa: B027 (optional)
+    def store(self, result: R, settings: S, outputs: Outputs) -> None:
         """Write the nodes that do not depend on `views`."""
 
-    def show(self, result: R, settings: S, outputs: Outputs) -> None:  # noqa: B027 (optional)
+    def show(self, result: R, settings: S, outputs: Outputs) -> None:
         """Write the nodes that depend on `views`."""
 
     def first_view(self, result: R) -> dict[str, Any]:
@@ -55,7 +55,7 @@ class Analysis(ABC, Generic[S, R]):
     def lay_out(self, settings: S, outputs: Outputs) -> None:
         """Arrange the views for a fresh result."""
 
-    def follow(self, changed: Collection[str], settings: S, outputs: Outputs) -> None:  # noqa: B027 (optional)
+    def follow(self, changed: Collection[str], settings: S, outputs: Outputs) -> None:
         """Adjust the views, such as the camera, after the user has changed some of `views`."""
 
     @abstractmethod

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import qt
+
 import slicer
 
 from . import RESOURCES

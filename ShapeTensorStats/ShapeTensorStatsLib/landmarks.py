@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class LandmarkOptions:
-    """The settings of ``LandmarkOptions.ui``, named as on the command line. A module's settings inherit them."""
+    """The settings of ``LandmarkOptions.ui``, named as on the command line, for a module to inherit."""
 
     missing: Literal["refuse", "drop-landmarks", "drop-specimens", "estimate"] = "refuse"
     suspect: Literal["refuse", "drop", "keep"] = "refuse"

@@ -124,6 +124,8 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
             return self.redraw(analysis)
         except InputError:
             self.settings = before
+            if self.holds_result(analysis):
+                self.redraw(analysis)
             raise
 
     def lay_out(self, analysis: Analysis[S, Any] | None = None) -> None:

@@ -3,8 +3,9 @@
 from typing import Any
 
 import qt
-import slicer
 from slicer.i18n import tr as _
+
+import slicer
 
 from . import RESOURCES, views
 

@@ -71,7 +71,7 @@ class Outputs(Mapping[str, Any]):
 
     @contextmanager
     def updating(self) -> Iterator[Self]:
-        """Rewrite some of the group, as a slider does. Nothing is copied, so failure only removes new nodes."""
+        """Rewrite some of the group, as a slider does. With no backup, failure only removes new nodes."""
         with self._writing(wanted=set(self)):
             yield self
 

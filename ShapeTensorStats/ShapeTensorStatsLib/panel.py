@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import qt
-import slicer
 import vtk
 from slicer.i18n import tr as _
 from slicer.ScriptedLoadableModule import ScriptedLoadableModuleWidget
 from slicer.util import VTKObservationMixin
 
+import slicer
 from shape_tensor_stats import InputError
 
 from . import libraries
@@ -170,7 +170,7 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         )
 
     def on_click(self, button: Any, action: Callable[[], object]) -> None:
-        """Make a button call ``action``, with errors shown in the panel. It does nothing during other work."""
+        """Make a button call ``action``, unless other work is under way. Errors show in the panel."""
 
         def clicked() -> None:
             if self.busy:
@@ -277,13 +277,14 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
             self._show_run(run)
 
     def _show_run(self, run: Run) -> None:
-        self.frame.findings.text = _paragraphs(run.findings)
-        heading, warnings = _("Warnings"), [in_panel_words(text, self.ui) for text in run.warnings]
-        self.frame.warnings.text = f"<b>{heading}</b>{_paragraphs(warnings)}"
-        self.frame.warnings.visible = bool(run.warnings)
-        self.frame.caveats.text = _paragraphs(run.caveats)
-        self.frame.caveats_box.text = _("Caveats ({count})").format(count=len(run.caveats))
-        self.frame.caveats_box.visible = bool(run.caveats)
+        frame = self.frame
+        frame.findings.text = _paragraphs(run.findings)
+        frame.warnings.text = _paragraphs([in_panel_words(text, self.ui) for text in run.warnings])
+        frame.warnings_box.text = _("Warnings ({count})").format(count=len(run.warnings))
+        frame.warnings_box.visible = bool(run.warnings)
+        frame.caveats.text = _paragraphs(run.caveats)
+        frame.caveats_box.text = _("Caveats ({count})").format(count=len(run.caveats))
+        frame.caveats_box.visible = bool(run.caveats)
 
     def _show_message(self, rich_text: str) -> None:
         self.frame.message.text = rich_text

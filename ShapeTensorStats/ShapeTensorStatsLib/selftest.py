@@ -2,8 +2,9 @@
 
 from typing import Any, Generic, TypeVar
 
-import slicer
 from slicer.ScriptedLoadableModule import ScriptedLoadableModuleTest
+
+import slicer
 
 from .logic import ModuleLogic
 

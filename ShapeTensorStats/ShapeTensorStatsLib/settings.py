@@ -5,14 +5,14 @@ a tuple of those, or None. Nodes are kept as references, so they follow a scene 
 """
 
 import json
-from collections.abc import Collection
-from functools import cache
+from collections.abc import Callable, Collection
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias, TypeVar, get_args, get_origin, get_type_hints
 
-import slicer
 from slicer.i18n import tr as _
 
+import slicer
 from shape_tensor_stats import InputError
 
 Node: TypeAlias = Annotated[Any, "an MRML node, or None"]
@@ -24,9 +24,7 @@ FORMAT_VERSION = 1
 _VERSION_KEY = "FormatVersion"
 
 
-@cache
-def field_types(kind: Any) -> dict[str, Any]:
-    return get_type_hints(kind, include_extras=True)
+field_types: Callable[[type], dict[str, Any]] = cache(partial(get_type_hints, include_extras=True))
 
 
 def choices(field_type: Any) -> tuple[Any, ...]:

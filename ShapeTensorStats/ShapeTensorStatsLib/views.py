@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import slicer
 from numpy.typing import ArrayLike
 
+import slicer
 from shape_tensor_stats._types import FloatArray
 
 # Saved scenes name their layout by this number, so it must never change.
@@ -72,7 +72,7 @@ def look_at(points: ArrayLike) -> None:
     view.SetBoxVisible(False)
     view.SetAxisLabelsVisible(False)
     camera.SetFocalPoint(*centre)
-    camera.SetPosition(*(centre + 4.5 * radius * towards_viewer))
+    camera.SetPosition(*(centre + 5 * radius * towards_viewer))
     camera.SetViewUp(*up)
     camera.ResetClippingRange()
 
@@ -82,7 +82,8 @@ def facing(points: ArrayLike) -> FloatArray:
 
     Planar points are seen face on, others along the world axis in which they spread least.
     """
-    centred = np.asarray(points, dtype=float) - np.mean(points, axis=0)
+    array = np.asarray(points, dtype=float)
+    centred = array - array.mean(axis=0)
     _, spreads, directions = np.linalg.svd(centred, full_matrices=False)
     planar = len(spreads) == 3 and spreads[2] <= _PLANAR * spreads[0]
     normal = directions[2] if planar else np.eye(3)[np.ptp(centred, axis=0).argmin()]

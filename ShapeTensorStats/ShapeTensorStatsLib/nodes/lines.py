@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import slicer
 import vtk
 from numpy.typing import ArrayLike
 from vtk.util import numpy_support
+
+import slicer
 
 from .points import rgb
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import slicer
 from numpy.typing import ArrayLike
 
+import slicer
 from shape_tensor_stats._types import FloatArray
 
 from .provenance import record_node
@@ -52,6 +52,7 @@ def style_points(node: Any, colour: str, *, size: float = 2.0, labels: bool = Fa
         display.SetColor(rgb(colour))
         display.SetSelectedColor(rgb(colour))
         display.SetGlyphScale(size)
+        display.SetTextScale(2.5)
         display.SetPointLabelsVisibility(labels)
         display.SetPropertiesLabelVisibility(False)
 

@@ -7,10 +7,10 @@ for small specimens, and cannot mark creases.
 from typing import Any
 
 import numpy as np
-import slicer
 import vtk
 from vtk.util import numpy_support
 
+import slicer
 from shape_tensor_stats._types import FloatArray
 
 from ..views import facing
@@ -21,7 +21,8 @@ from .volumes import as_point_data
 TRANSFORM = "vtkMRMLTransformNode"
 CREASE_COLOUR = "#FF00C8"
 
-_FLAT = 1e-4  # thickness over width, below which a shape is planar
+_STILL_COLOUR = "#FFE9A8"  # unlike greys, its shades all stand out against the 3D view's blue
+_FLAT = 5e-4  # thickness over width, below which a shape is planar
 _COINCIDENT = 1e-5  # of the width
 _SQUARES, _STEPS_PER_SQUARE = 20, 3
 _FIELD_NODES, _FIELD_WIDTHS = 161, 1.6
@@ -40,7 +41,8 @@ class Spline:
         gaps = np.linalg.norm(source[:, None] - source, axis=-1)
         distinct = ~np.tril(gaps <= _COINCIDENT * self._width, -1).any(axis=1)
         self._source, self._target = source[distinct], target[distinct]
-        self._used = self._axes[: 2 if extents[2] <= _FLAT * self._width else 3]
+        thickness = np.ptp(np.concatenate([source, target]) @ self._axes[2])
+        self._used = self._axes[: 2 if thickness <= _FLAT * self._width else 3]
         self._local = ThinPlateSpline(
             *((p - self._centre) @ self._used.T for p in (self._source, self._target))
         )
@@ -61,7 +63,8 @@ class Spline:
         field = deform_grid(self._local, (0, 1), _SQUARES * _STEPS_PER_SQUARE)
         moved = (field.nodes + magnification * (field.moved - field.nodes)) @ self._used + self._centre
         darkness = np.minimum(field.sizes / max(field.sizes[field.inside].max(), 1e-9 * self._width), 1)
-        colours = np.where(field.creases[..., None], rgb(CREASE_COLOUR), 0.95 - 0.9 * darkness[..., None])
+        shades = (1 - darkness[..., None]) * rgb(_STILL_COLOUR)
+        colours = np.where(field.creases[..., None], rgb(CREASE_COLOUR), shades)
         write_lines(node, _grid_lines(moved), _grid_lines(colours), width=1.5)
 
     def _exact(self) -> Any:

@@ -9,26 +9,37 @@ from numpy.typing import ArrayLike
 from vtk.util import numpy_support
 
 TABLE = "vtkMRMLTableNode"
+BLANK = "–"
+_STORABLE = str.maketrans('"\t\r\n', "”   ")
 
 
 def write_table(node: Any, columns: Mapping[str, ArrayLike]) -> None:
     """Replace the columns, which hold numbers or text, and lock the table: a result must not be edited."""
-    if read_table(node) == {name: np.asarray(values).tolist() for name, values in columns.items()}:
+    arrays = {name: np.asarray(values) for name, values in columns.items()}
+    cells = {
+        name: array.tolist() if array.dtype.kind in "biuf" else [as_cell(str(text)) for text in array]
+        for name, array in arrays.items()
+    }
+    if list(read_table(node).items()) == list(cells.items()):
         return  # spares the views that show it
     table = vtk.vtkTable()
-    for name, values in columns.items():
-        array = np.asarray(values)
+    for name, array in arrays.items():
         if array.dtype.kind in "biuf":
             column = numpy_support.numpy_to_vtk(array.astype(float), deep=True)
         else:
             column = vtk.vtkStringArray()
-            for text in array:
-                column.InsertNextValue(str(text))
+            for text in cells[name]:
+                column.InsertNextValue(text)
         column.SetName(name)
         table.AddColumn(column)
     node.SetAndObserveTable(table)
     node.SetUseColumnTitleAsColumnHeader(True)
     node.SetLocked(True)
+
+
+def as_cell(text: str) -> str:
+    """Return text as a table holds it. When Slicer saves one, it garbles quotes, tabs and empty cells."""
+    return text.translate(_STORABLE).strip() or BLANK
 
 
 def read_table(node: Any) -> dict[str, list[Any]]:

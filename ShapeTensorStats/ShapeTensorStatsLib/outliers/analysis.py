@@ -59,7 +59,8 @@ class FindOutliers(Analysis[Settings, Study]):
         write_bagplot(result, settings, outputs)
 
     def lay_out(self, settings: Settings, outputs: Outputs) -> None:
-        views.set_visible([*settings.before, *settings.after], False)  # they would bury the chosen case
+        if settings.source == "scene":
+            views.set_visible([*settings.before, *settings.after], False)  # they would bury the chosen case
         views.set_layout(views.PLOT_AND_3D)
         views.show_chart(outputs["bagplot"])
         self.follow(self.views, settings, outputs)

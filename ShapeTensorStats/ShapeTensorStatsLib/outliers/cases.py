@@ -1,6 +1,7 @@
 """The table of cases and the bagplot, for the chosen subspace."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from slicer.i18n import tr as _
 
 from shape_tensor_stats._types import FloatArray
@@ -23,7 +24,7 @@ def write_cases(study: Study, settings: Settings, outputs: Outputs) -> None:
     flagged = words.flagged_cases(found)
     rows = list(dict.fromkeys([*flagged, *range(len(study.pairs.ids))]))
     unflagged = [""] * (len(rows) - len(flagged))
-    columns = {
+    columns: dict[str, ArrayLike] = {
         "id": [study.pairs.ids[row] for row in rows],
         "score_1": subspace.scores[rows, 0],
         "score_2": subspace.scores[rows, 1],

@@ -6,7 +6,7 @@ from slicer.i18n import tr as _
 
 from ..forms import TextTable, colour_key, in_panel_words
 from ..nodes.splines import CREASE_COLOUR
-from ..nodes.tables import read_table
+from ..nodes.tables import BLANK, as_cell, read_table
 from ..panel import Panel
 from .logic import FIND_OUTLIERS, MatchedPairOutliersLogic
 from .settings import Settings
@@ -70,7 +70,7 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
             [(c["id"], f"{c['fence_ratio']:.2f}", c["outlier_in"], c["screened"]) for c in cases]
         )
         for row, case in enumerate(cases):
-            if case["id"] == settings.case:
+            if case["id"] == as_cell(settings.case):
                 if self.ui.cases.currentRow() != row:
                     self.ui.cases.setCurrentCell(row, 0)
                 self.ui.verdict.text = _verdict(case)
@@ -99,9 +99,9 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
 
 
 def _verdict(case: dict[str, Any]) -> str:
-    reading = case["reading"] or _("Nothing flags this subject")
+    reading = _("Nothing flags this subject") if case["reading"] == BLANK else case["reading"]
     sentences = [f"{case['id']}. {reading}."]
-    if case["responsible"]:
+    if case["responsible"] != BLANK:
         sentences.append(_("Responsible here: {landmarks}.").format(landmarks=case["responsible"]))
     if case["outlier"] and not case["relaxed"]:
         sentences.append(_("Its curve never reaches this fence, so it is left as it is."))

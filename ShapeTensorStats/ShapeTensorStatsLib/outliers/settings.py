@@ -26,5 +26,8 @@ class Settings(LandmarkOptions):
     magnification: float = 1.0
 
     @property
-    def occasions(self) -> tuple[Nodes | Path | None, Nodes | Path | None]:
-        return (self.before, self.after) if self.source == "scene" else (self.before_path, self.after_path)
+    def occasions(self) -> tuple[Nodes | Path, Nodes | Path]:
+        """The point lists or the path of each occasion; empty if not chosen."""
+        if self.source == "scene":
+            return self.before, self.after
+        return self.before_path or (), self.after_path or ()

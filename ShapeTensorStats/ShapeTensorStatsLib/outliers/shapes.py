@@ -14,9 +14,10 @@ from .study import Study
 
 COLOURS = {
     **dict.fromkeys(("first", "reference"), "#0072B2"),
-    **dict.fromkeys(("second", "named"), "#D55E00"),
+    "second": "#D55E00",
     **dict.fromkeys(("on_curve", "warped"), "#F0C000"),
     "relaxed": "#009E73",
+    "named": "#FFFFFF",
 }
 _MOST_NAMED = 4
 
@@ -83,5 +84,5 @@ def _write_list(
 ) -> None:
     node = outputs.node(role, POINT_LIST, name)
     write_points(node, points, labels)
-    style_points(node, COLOURS[role], size=1.5, labels=role == "named")
+    style_points(node, COLOURS[role], size=1.0 if role == "named" else 1.8, labels=role == "named")
     node.SetDisplayVisibility(visible)

@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from slicer.i18n import tr as _
 
 import shape_tensor_stats as sts
 
 from ..landmarks import Placement, landmark_reader
+from ..nodes.tables import as_cell
+from .settings import Settings
 
 if TYPE_CHECKING:
     from shape_tensor_stats.io import LandmarkPairs
@@ -24,13 +26,15 @@ class Study:
     outliers: "PairedOutliers"
 
     def row_of(self, case: str) -> int:
-        if case not in self.pairs.ids:
-            text = _("There is no subject {case}. The ids are like {example}.")
-            raise sts.InputError(text.format(case=repr(case), example=repr(self.pairs.ids[0])))
-        return self.pairs.ids.index(case)
+        """Return the row of an id, as given or as the table of cases spells it."""
+        for ids in (self.pairs.ids, [as_cell(name) for name in self.pairs.ids]):
+            if case in ids:
+                return ids.index(case)
+        text = _("There is no subject {case}. The ids are like {example}.")
+        raise sts.InputError(text.format(case=repr(case), example=repr(self.pairs.ids[0])))
 
 
-def pairing(settings: Any) -> Callable[[], tuple["LandmarkPairs", Placement]]:
+def pairing(settings: Settings) -> Callable[[], tuple["LandmarkPairs", Placement]]:
     """Return a function, safe in any thread, that reads and pairs the two occasions."""
     read_before, read_after = (landmark_reader(source, settings) for source in settings.occasions)
 

@@ -38,6 +38,16 @@ import shape_tensor_stats, ShapeTensorStatsLib
 places = [shape_tensor_stats.__file__, str(ShapeTensorStatsLib.RESOURCES)]
 print(json.dumps({"modules": list(app.panels), "imported": imported, "places": places, "buttons": buttons}))
 """
+WITHOUT_EXTRAS = """
+import sys
+testing, folder = sys.argv[1:]
+sys.path.insert(0, testing)
+from support.slicer_app.shell import Application
+app = Application(folder)
+from ShapeTensorStatsLib.libraries import INSTALLABLE
+sys.modules.update(dict.fromkeys([*INSTALLABLE, "typer", "rich"]))  # importing these now fails
+app.load_module("MatchedPairOutliers").runTest()
+"""
 
 
 def run(*command):
@@ -70,6 +80,10 @@ def checkout(tmp_path_factory):
 
 def test_modules_start_from_a_checkout_without_heavy_libraries(checkout):
     assert_starts(checkout / "ShapeTensorStats", checkout)
+
+
+def test_outliers_need_no_library_that_slicer_lacks():
+    run(sys.executable, "-c", WITHOUT_EXTRAS, ROOT / "Testing", ROOT / "ShapeTensorStats")
 
 
 def test_cmake_installs_every_file_and_the_modules_start(checkout, tmp_path):

@@ -4,10 +4,10 @@ import json
 
 import numpy as np
 import pytest
-import slicer
 import vtk
 from scipy.spatial.transform import Rotation
 
+import slicer
 from shape_tensor_stats import InputError, Record, tensors
 from shape_tensor_stats._volume import Volume, apply_affine
 from ShapeTensorStatsLib.nodes import points, segments, tables, volumes
@@ -105,7 +105,10 @@ def test_an_empty_segment_is_refused(app):
         segments.read_segment(node, node.GetSegmentation().AddEmptySegment())
 
 
-def test_tables_keep_text_as_text(app):
-    node, columns = add_node(tables.TABLE), {"id": ["001", "=2"], "value": [0.1, 1e-300]}
-    tables.write_table(node, columns)
-    assert tables.read_table(node) == columns
+def test_tables_keep_text_and_numbers_in_a_saved_scene(app, tmp_path):
+    columns = {"id": ["001", "=2", "", 'a "b"\tc'], "value": [np.pi, 1e-300, np.inf, np.nan]}
+    tables.write_table(add_node(tables.TABLE), columns)
+    app.reopen_scene(tmp_path / "scene.mrb")
+    found = tables.read_table(app.scene.GetFirstNodeByClass(tables.TABLE))
+    assert found["id"] == ["001", "=2", "–", "a ”b” c"]
+    np.testing.assert_allclose(found["value"], columns["value"], rtol=1e-5)

@@ -30,7 +30,8 @@ def grab_panel(app, panel):
     app.wait()
     widget.resize(PANEL_WIDTH, widget.heightForWidth(PANEL_WIDTH))
     app.wait()
-    return ImageQt.fromqpixmap(widget.grab())
+    bottom = real(panel.frame.result_box).mapTo(widget, real(panel.frame.result_box).rect().bottomLeft()).y()
+    return ImageQt.fromqpixmap(widget.grab()).crop((0, 0, PANEL_WIDTH, bottom + 2 * GAP))
 
 
 def make(name):
@@ -48,9 +49,8 @@ def make(name):
             picture.paste(image, (PANEL_WIDTH + GAP + across * width, GAP // 2 + down * height))
     path = ROOT / "docs/images" / f"{name}.png"
     path.parent.mkdir(exist_ok=True)
-    picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE).save(
-        path, optimize=True
-    )
+    small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)
+    small.save(path, optimize=True)
     print(f"{path.relative_to(ROOT)}: {path.stat().st_size // 1000} kB")
     app.restart()
 

@@ -8,8 +8,8 @@ from functools import cache
 
 from measuring import ROOT
 
-from .shell import Application
 from .pythonqt import real
+from .shell import Application
 
 __all__ = ["MODULES", "application", "real"]
 

@@ -1,12 +1,17 @@
-"""What every module must do. A module's test file has ``class TestContract(ModuleContract)``."""
+"""What every module must do.
 
+A module's test file subclasses `ModuleContract` once, and `AnalysisContract` for each further analysis.
+"""
+
+import re
 import threading
 
 import numpy as np
-import slicer
 import vtk
 from vtk.util.numpy_support import vtk_to_numpy
 
+import slicer
+from measuring import ROOT
 from shape_tensor_stats import InputError, io
 
 from . import real
@@ -53,8 +58,8 @@ def apply(app, panel):
     assert panel.frame.findings.visible
 
 
-class ModuleContract:
-    """The tests use the ``app`` fixture. A subclass names its module and gives the hooks."""
+class AnalysisContract:
+    """What holds for the analysis that `choose_input` sets up. A subclass gives its module and hooks."""
 
     module = ""  # its name
 
@@ -90,65 +95,6 @@ class ModuleContract:
         assert panel.frame.progress.visible
         assert not panel.frame.apply.enabled
         return release
-
-    def test_is_described(self, app):
-        parent = app.load_module(self.module).parent
-        assert parent.title and parent.categories
-        assert not parent.icon.pixmap(32, 32).isNull()
-        assert "Load sample" in parent.helpText
-
-    def test_every_control_has_a_tooltip(self, app):
-        panel = app.open(self.module)
-        widgets = [*vars(panel.frame).items(), *vars(panel.ui).items()]
-        controls = {
-            n: w for n, w in widgets if w.className() in _CONTROLS and not n.startswith(("qt_", "Scroll"))
-        }
-        assert len(controls) > 4
-        assert [name for name, widget in controls.items() if not widget.toolTip] == []
-
-    def test_form_fits_the_settings(self, app):
-        from ShapeTensorStatsLib.settings import choices, field_types
-
-        panel = app.open(self.module)
-        types = field_types(panel.logic.settings_class)
-        for name, widget in vars(panel.ui).items():
-            if name in types and choices(types[name]):
-                assert widget.count == len(choices(types[name])), name
-            if widget.className() in ("qMRMLNodeComboBox", "qMRMLSegmentSelectorWidget"):
-                assert widget.noneEnabled, f"{name} would show a node that the user never chose"
-        for analysis in panel.logic.analyses:
-            assert {*analysis.inputs, *analysis.views} <= set(types)
-            assert not set(analysis.inputs) & set(analysis.views)
-        assert panel.logic.settings == panel.logic.settings_class()
-        assert real(panel.parent).minimumSizeHint().width() < 520, "the panel would squeeze the views"
-
-    def test_apply_says_what_is_missing(self, app):
-        panel = app.open(self.module)
-        assert not panel.frame.apply.enabled
-        assert panel.frame.apply.toolTip == panel.logic.chosen_analysis().lacks(panel.logic.settings)
-        assert not panel.frame.save_report.visible
-
-    def test_sample_then_apply_then_report(self, app, tmp_path):
-        panel = app.open(self.module)
-        app.layout_manager.state["layout"] = 0
-        app.click(panel.frame.load_sample)
-        apply(app, panel)
-        assert app.layout_manager.state["layout"] != 0
-        assert any(values is not None for values in snapshot(panel).values())
-        assert not panel.frame.outdated.visible
-        app.click(panel.frame.save_report, answer=tmp_path)
-        assert "report.html" in panel.frame.message.text
-        summary = io.read_summary(tmp_path)
-        assert summary["synthetic"] and summary["inputs"] and summary["settings"]
-        assert summary["findings"] == panel.logic.last_run(panel.logic.chosen_analysis()).findings
-
-    def test_sample_data_needs_no_download(self, app):
-        app.load_module(self.module)
-        (sample,) = [s for s in app.samples.values() if s.module == self.module]
-        assert not sample.uris
-        sample.load(sample)
-        assert app.current is app.panel(self.module)
-        assert app.current.frame.apply.enabled
 
     def test_second_run_reuses_its_outputs(self, app):
         panel = self.analysed(app)
@@ -219,7 +165,6 @@ class ModuleContract:
 
         panel = self.analysed(app)
         before, values = state(panel), snapshot(panel)
-        app.click(panel.frame.save_report, answer=tmp_path / "before")
         app.reopen_scene(tmp_path / "scene.mrb")
         panel = app.open(self.module)
         assert state(panel) == before
@@ -228,9 +173,12 @@ class ModuleContract:
         app.click(panel.frame.save_report, answer=tmp_path / "after")
         assert "Saved" in panel.frame.message.text
         assert_same_outputs(panel, values)
-        first, second = (io.read_summary(tmp_path / name) for name in ("before", "after"))
-        for key in ("findings", "caveats", "settings", "synthetic"):
-            assert first[key] == second[key]
+        summary, run = (
+            io.read_summary(tmp_path / "after"),
+            panel.logic.last_run(panel.logic.chosen_analysis()),
+        )
+        assert (summary["findings"], summary["caveats"]) == (run.findings, run.caveats)
+        assert summary["inputs"] and summary["settings"]
 
     def test_no_report_from_an_input_changed_since_the_run(self, app, tmp_path):
         panel = self.analysed(app)
@@ -242,6 +190,80 @@ class ModuleContract:
         assert not (tmp_path / "report").exists()
         assert_same_outputs(panel, values)
 
+
+class ModuleContract(AnalysisContract):
+    """The same, and what holds for the module as a whole."""
+
+    tutorial = ""  # its page in docs/tutorials
+
+    def test_is_described(self, app):
+        parent = app.load_module(self.module).parent
+        assert parent.title and parent.categories
+        assert not parent.icon.pixmap(32, 32).isNull()
+        assert "Load sample" in parent.helpText
+
+    def test_every_control_has_a_tooltip(self, app):
+        panel = app.open(self.module)
+        widgets = [*vars(panel.frame).items(), *vars(panel.ui).items()]
+        controls = {
+            n: w for n, w in widgets if w.className() in _CONTROLS and not n.startswith(("qt_", "Scroll"))
+        }
+        assert len(controls) > 4
+        assert [name for name, widget in controls.items() if not widget.toolTip] == []
+
+    def test_form_fits_the_settings(self, app):
+        from ShapeTensorStatsLib.settings import choices, field_types
+
+        panel = app.open(self.module)
+        types = field_types(panel.logic.settings_class)
+        for name, widget in vars(panel.ui).items():
+            if name in types and choices(types[name]):
+                assert widget.count == len(choices(types[name])), name
+            if widget.className() in ("qMRMLNodeComboBox", "qMRMLSegmentSelectorWidget"):
+                assert widget.noneEnabled, f"{name} would show a node that the user never chose"
+        for analysis in panel.logic.analyses:
+            assert {*analysis.inputs, *analysis.views} <= set(types)
+            assert not set(analysis.inputs) & set(analysis.views)
+        assert panel.logic.settings == panel.logic.settings_class()
+        assert real(panel.parent).minimumSizeHint().width() < 520, "the panel would squeeze the views"
+
+    def test_apply_says_what_is_missing(self, app):
+        panel = app.open(self.module)
+        assert not panel.frame.apply.enabled
+        assert panel.frame.apply.toolTip == panel.logic.chosen_analysis().lacks(panel.logic.settings)
+        assert not panel.frame.save_report.visible
+
+    def test_sample_then_apply(self, app):
+        panel = app.open(self.module)
+        app.layout_manager.state["layout"] = 0
+        app.click(panel.frame.load_sample)
+        nodes = app.data_nodes()
+        app.click(panel.frame.load_sample)
+        assert app.data_nodes() == nodes
+        apply(app, panel)
+        assert app.layout_manager.state["layout"] != 0
+        assert any(values is not None for values in snapshot(panel).values())
+        assert not panel.frame.outdated.visible
+        assert panel.logic.is_synthetic(panel.logic.chosen_analysis())
+
+    def test_sample_data_needs_no_download(self, app):
+        app.load_module(self.module)
+        (sample,) = [s for s in app.samples.values() if s.module == self.module]
+        assert not sample.uris
+        sample.load(sample)
+        assert app.current is app.panel(self.module)
+        assert app.current.frame.apply.enabled
+
     def test_self_test_passes(self, app):
         app.load_module(self.module)
         slicer.selfTests[self.module]()
+
+    def test_tutorial_examples_run(self, app, tmp_path, monkeypatch):
+        page = (ROOT / "docs/tutorials" / self.tutorial).read_text(encoding="utf-8")
+        examples = re.findall(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
+        assert 0 < len(examples) == page.count("<!-- not run -->\n```python"), "mark them: they need Slicer"
+        monkeypatch.chdir(tmp_path)
+        panel = app.open(self.module)
+        exec("\n".join(examples), {"slicer": slicer})
+        app.wait()
+        assert panel.frame.findings.visible, "the panel follows the console"

@@ -3,9 +3,10 @@
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
-import slicer
 import vtk
 from PySide6 import QtCore
+
+import slicer
 
 from .pythonqt import StandIn
 
@@ -35,6 +36,9 @@ class qSlicerLayoutManager(StandIn, QtCore.QObject):
         self.view_logic.SetMRMLApplicationLogic(application_logic)
         self.view_logic.SetMRMLScene(scene)
         self.view_logic.AddViewNode("1")
+        camera = slicer.vtkMRMLCameraNode()  # in the application, the 3D view's widget adds it
+        camera.SetLayoutName("1")
+        scene.AddNode(camera)
 
     def _slice_logic(self, name, application_logic):
         logic = slicer.vtkMRMLSliceLogic()

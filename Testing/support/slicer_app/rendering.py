@@ -1,10 +1,11 @@
 """Pictures of the scene's views, off screen."""
 
 import numpy as np
-import slicer
 import vtk
 from PIL import Image
 from vtk.util.numpy_support import vtk_to_numpy
+
+import slicer
 
 _IN_3D = ("Camera", "View", "Model", "Markups")
 _IN_SLICES = ("ModelSlice", "Markups")
@@ -49,6 +50,7 @@ def _managers(app, factory, names, dimension, renderer, node):
 
 def _three_d(app, renderer):
     node = app.scene.GetSingletonNode("1", "vtkMRMLViewNode")
+    node.SetBackgroundColor(node.GetBackgroundColor2())  # a gradient would make the file five times as large
     factory = slicer.vtkMRMLThreeDViewDisplayableManagerFactory.GetInstance()
     group = _managers(app, factory, _IN_3D, "3D", renderer, node)
     renderer.ResetCameraClippingRange()

@@ -1,6 +1,7 @@
 """Short ways to set up a scene."""
 
 import numpy as np
+
 import slicer
 
 

@@ -7,8 +7,9 @@ import time
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
 
-import slicer
 from PySide6 import QtCore, QtWidgets
+
+import slicer
 
 from . import ctk_widgets, forms, mrml_widgets, scripted
 from .layouts import qSlicerLayoutManager
@@ -66,6 +67,7 @@ class Application:
         self.qt_application = QtWidgets.QApplication.instance() or QtWidgets.QApplication(
             ["slicer", "-platform", "offscreen", "-style", "fusion"]
         )
+        QtCore.qInstallMessageHandler(_print_qt_message)
         self.answers, self.questions, self.installed = [], [], []
         self.samples, self.modules, self.panels, self.current = {}, {}, {}, None
         self._cache = tempfile.TemporaryDirectory()
@@ -181,6 +183,7 @@ class Application:
     def _make_scene(self):
         self.scene = slicer.vtkMRMLScene()
         cache, manager = slicer.vtkCacheManager(), slicer.vtkDataIOManager()
+        (Path(self._cache.name) / ".slicer-cache").touch()
         cache.SetRemoteCacheDirectory(self._cache.name)
         manager.SetCacheManager(cache)
         self.scene.SetDataIOManager(manager)
@@ -244,6 +247,11 @@ class Application:
         self.samples[sampleName] = SimpleNamespace(
             module=Path(thumbnailFileName).stem, uris=uris, load=customDownloader
         )
+
+
+def _print_qt_message(kind, context, message):
+    if "propagateSizeHints" not in message:  # the offscreen platform says so at every resize
+        print(message, file=sys.stderr)
 
 
 def _write_colour_files(folder, names):
