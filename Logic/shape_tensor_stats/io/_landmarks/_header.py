@@ -150,15 +150,15 @@ def _group(
 ) -> tuple[dict[str, list[tuple[str, int]]], dict[str, str]]:
     """Return each landmark's axes with their columns, and its label as first spelt."""
     found = [
-        (column, match["axis"].lower(), (name.lstrip("0") or "0") if name.isdecimal() else name)
+        (column, match["axis"].lower(), match["name"])
         for column, match in enumerate(map(pattern.fullmatch, names))
-        if match and (name := match["name"])
+        if match
     ]
     case_counts = len({(axis, label.casefold()) for _, axis, label in found}) < len(found)  # Me and me
     groups: dict[str, list[tuple[str, int]]] = defaultdict(list)
     labels: dict[str, str] = {}
     for column, axis, label in found:
-        key = label if case_counts else label.casefold()
+        key = label.lstrip("0") if label.isdecimal() else label if case_counts else label.casefold()
         groups[key].append((axis, column))
         labels.setdefault(key, label)
     return groups, labels

@@ -113,6 +113,8 @@ def _key_columns(table: Table, known: list[int]) -> tuple[int | None, int | None
     landmark = next(iter(landmarks), None)
     named = [c for c in columns_named(table.names, SPECIMEN_NAMES) if c in others]
     specimen = next((column for column in named if column in repeating), None)
+    if named and landmark is not None and count[landmark] == 1:  # one landmark in all
+        specimen = named[0]
     if specimen is not None and landmark is not None:
         return specimen, landmark, ()
     if specimen is None and landmark is not None and landmark not in repeating:

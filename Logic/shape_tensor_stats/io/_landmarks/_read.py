@@ -61,7 +61,8 @@ def read_landmarks(
     points = [
         _in_world(*pair) for pair in zip(_without_codes(specimens, ids, options), specimens, strict=True)
     ]
-    places = [str(path) if own.id is None else f"{own.id} in {path}" for path, own in found]
+    per_file = Counter(path for path, _ in found)
+    places = [f"{i} in {p}" if per_file[p] > 1 else str(p) for i, (p, _) in zip(ids, found, strict=True)]
     if dimension is not None:
         points = [_in_dimension(own, dimension, place) for own, place in zip(points, places, strict=True)]
     return combine(points, ids, [specimen.labels for specimen in specimens], places)

@@ -12,7 +12,7 @@ from ..._types import FloatArray
 from ._grid import Table, is_counter
 from ._header import SPECIMEN_NAMES, Coordinates, columns_named
 from ._long import read_long
-from ._numbers import is_missing
+from ._numbers import is_missing, is_number
 from ._specimen import NoLandmarksError, Options, Specimen, settle_dimension
 from ._wide import read_wide
 from ._wording import listed, option
@@ -71,6 +71,8 @@ def _number_columns(table: Table) -> list[int]:
     """Return the longest run of numeric columns, or the greater part of it that is named alike."""
 
     def fits(column: int) -> bool:
+        if column == 0 and _mixes_ids(table.texts(0)):
+            return False
         return table.is_numeric(column) or all(is_missing(row.cell(column)) for row in table.rows)
 
     runs = [list(run) for numeric, run in groupby(range(len(table.names)), fits) if numeric]
@@ -87,6 +89,12 @@ def _number_columns(table: Table) -> list[int]:
         if 2 * count > len(columns):
             return [column for column in columns if _series(table, column) == series]
     return columns
+
+
+def _mixes_ids(texts: list[str]) -> bool:
+    """Whether whole numbers stand among words, as in 11, 12, 12b."""
+    words = [text for text in texts if not text.isdecimal()]
+    return bool(words) and not any(is_number(word) or is_missing(word) for word in words)
 
 
 def _series(table: Table, column: int) -> str:

@@ -19,11 +19,12 @@ def read_wide(table: Table, coordinates: Coordinates, options: Options) -> list[
     order = numeric_order(coordinates.labels) if coordinates.labels else range(len(coordinates.columns))
     labels = [coordinates.labels[index] for index in order] if coordinates.labels else None
     columns = [column for index in order for column in coordinates.columns[index]]
-    table, notes = _without_blank_rows(table, columns)
+    landmark_column = _landmark_column(table, set(columns), len(order))
+    transposed = options.layout == "transposed" or (options.layout is None and landmark_column is not None)
+    table, notes = (table, ()) if transposed else _without_blank_rows(table, columns)
     points = table.numbers(columns, options.decimal).reshape(len(table.rows), len(order), -1)
     id_column = _id_column(table, set(columns))
-    landmark_column = _landmark_column(table, set(columns), len(order))
-    if options.layout == "transposed" or (options.layout is None and landmark_column is not None):
+    if transposed:
         key = id_column if landmark_column is None else landmark_column
         notes += (
             *table.unused([*columns, key]),
@@ -50,7 +51,7 @@ def read_wide(table: Table, coordinates: Coordinates, options: Options) -> list[
 def _without_blank_rows(table: Table, columns: list[int]) -> tuple[Table, tuple[str, ...]]:
     """Leave out sub-headings, the row in which pandas names its index, and specimens not yet measured."""
     filled = [any(map(row.cell, columns)) for row in table.rows]
-    if all(filled) or not any(filled) or columns_named(table.names, LANDMARK_NAMES[:1]):
+    if all(filled) or not any(filled):
         return table, ()
     left = (next(filter(None, row.cells)) for row, own in zip(table.rows, filled, strict=True) if not own)
     note = f"Rows without coordinates were left out ({listed(map(quoted, left))})"
