@@ -40,6 +40,13 @@ def test_the_mouse_strains_are_not_gaussian(shared_data):
     assert said[1].startswith("The shapes are not Gaussian")
 
 
+def test_light_tails_are_not_presented_as_certainty_about_alpha():
+    sizes = np.linspace(1, 2, 100)[:, None, None]
+    said = findings(shapes.ShapeModel().fit(sizes * population(0)[0]))[1]
+    assert "lighter than a Gaussian's" in said
+    assert "interval" not in said
+
+
 def test_lost_variance_and_untested_components_are_said():
     points = population(0, 16, noise=3)
     model, checks = checked(points, 10)

@@ -77,8 +77,11 @@ def _read_content(source: Path) -> dict[str, Any]:
         raise InputError(
             f"{source} is not a whole shape model. Give the shape_model.json that 'simulate' wrote."
         )
-    if content.get("format_version") != _FORMAT_VERSION:
+    version = content.get("format_version")
+    if isinstance(version, int) and version > _FORMAT_VERSION:
         raise InputError(f"{source} was written by a newer ShapeTensorStats. Upgrade to read it.")
+    if version != _FORMAT_VERSION:
+        raise InputError(f"The shape model in {source} has no valid 'format_version'. Fit and save it again.")
     return content
 
 

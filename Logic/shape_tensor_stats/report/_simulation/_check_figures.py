@@ -42,7 +42,7 @@ def driving_cases(checks: ModelChecks, retests: Retests) -> Picture:
         f"farthest out in {SEARCHES} searches from random starts, and how far out each specimen ever lay."
     )
     with picture(caption, height=5.2) as result:
-        above, below = result.figure.subfigures(2, 1, height_ratios=(2, 3))
+        above, below = result.figure.subfigures(2, 1, squeeze=False, height_ratios=(2, 3))[:, 0]
         row = above.subplots(1, min(2, len(directions.cases)), sharex=True, squeeze=False)[0]
         for axes, case, projection, statistic in zip(
             row, directions.cases, directions.projections, directions.statistics, strict=False

@@ -60,6 +60,10 @@ def caveats(model: "ShapeModel", checks: ModelChecks | None = None) -> list[str]
             "A case that drives a non-Gaussian direction may be natural variation, a landmarking error or a "
             "member of another group. Look at it before removing it."
         )
+    elif checks is not None and checks.tests:
+        lines.append(
+            "The test finds outliers well, but can miss subgroups. Look for them in the score plots."
+        )
     lines.append(
         "The model is one population, symmetric about its mean: it cannot imitate subgroups or a one-sided "
         "skew. Simulated shapes carry no information beyond that of the specimens."
@@ -98,8 +102,8 @@ def tail_shares(checks: ModelChecks) -> dict[str, dict[str, float]]:
 
 
 _VERDICTS = {
-    "helps": "The power helps: populations simulated with it are about as extreme as the data, which "
-    "Gaussian ones are not.",
+    "helps": "The power helps: the data are unusual among Gaussian populations, but within the range of "
+    "those simulated with it.",
     "not enough": "The power goes only part of the way: the data are still more extreme than nearly all "
     "populations simulated with it.",
     "too strong": "The power is too strong: nearly all populations simulated with it are more extreme than "
@@ -137,7 +141,7 @@ def _gaussianity(checks: ModelChecks, retests: Retests) -> str:
     if not is_rejected(checks):
         if any(test.p_value <= _LEVEL for test in checks.tests.values()):
             return f"There is weak evidence that the shapes are not Gaussian ({evidence})."
-        return f"No departure from a Gaussian population was found ({evidence})."
+        return f"The test found no departure from a Gaussian population ({evidence})."
     sentence = f"The shapes are not Gaussian ({evidence})."
     telling = retests.directions.cases[direction_p_values(checks, retests) <= _LEVEL][:_NAMED_CASES]
     if not telling.size:
@@ -152,6 +156,8 @@ def _power(model: "ShapeModel") -> str:
         detail = "too few specimens to fit it" if model.alpha in (None, "paper") else how
     else:
         interval = "95% interval {:.2f} to {:.2f}".format(*model.alpha_interval_)
+        if model.alpha_interval_[0] == 1:
+            interval = "estimate at its limit, as the data's tails are lighter than a Gaussian's"
         detail = interval if model.alpha is None else f"{how}; calibrated {interval}"
     meaning = "is the Gaussian model" if model.alpha_ == 1 else "gives heavier tails than a Gaussian has"
     return f"The radial power is α = {model.alpha_:.2f} ({detail}), which {meaning}."

@@ -43,8 +43,8 @@ def check_sections(model: "ShapeModel", checks: ModelChecks) -> list[Section]:
         return [quality]
     tested: list[str | Picture | Table] = [
         _check_figures.null_distributions(checks, retests),
-        "Removing the worst cases or fitting a power favours a large p-value, so only a small one is telling "
-        f"in those rows. No p-value can be below {1 / (len(retests.after_transform.null) + 1):.2g}.",
+        f"The smallest possible p-value is {1 / (len(retests.after_transform.null) + 1):.2g}. Removing the "
+        "worst cases or fitting a power favours a large one, so in those rows only a small one is telling.",
         _repeated_tests(checks, retests),
     ]
     driving: list[str | Picture | Table] = [

@@ -24,7 +24,7 @@ def populations(model: "ShapeModel", checks: ModelChecks | None, simulated: Floa
     shown = _some_landmarks(model)
     views = _views(model.mean_)
     caption = (
-        f"Landmarks of up to {_MOST_SHAPES} aligned shapes, with the mean shape in black"
+        "Landmarks of aligned shapes, with the mean shape in black"
         f"{', seen from two sides' if len(views) > 1 else ''}. Axes are in the unit of the landmarks."
     )
     extents = [np.ptp(model.mean_ @ view, axis=0) for view in views]
@@ -143,8 +143,13 @@ def _draw_mode(axes: Any, model: "ShapeModel", j: int) -> None:
 def _groups(
     model: "ShapeModel", checks: ModelChecks | None, simulated: FloatArray
 ) -> list[tuple[str, FloatArray, str]]:
-    groups = [("Simulated", simulated[:_MOST_SHAPES], RED)]
-    return groups if checks is None else [("Specimens", checks._aligned[:_MOST_SHAPES], BLUE), *groups]
+    """Return no more simulated shapes than real ones, since a larger group looks more spread out."""
+    most = min(model.n_specimens_, _MOST_SHAPES)
+    real = [] if checks is None else [("Specimens", checks._aligned, BLUE)]
+    return [
+        (f"{name} ({len(shapes[:most])} of {len(shapes)})", shapes[:most], colour)
+        for name, shapes, colour in (*real, ("Simulated", simulated, RED))
+    ]
 
 
 def _some_landmarks(model: "ShapeModel") -> slice:

@@ -18,7 +18,7 @@ LOWEST_GIVEN = 0.1
 _GRID = np.linspace(LOWEST_FITTED, 1, 9)
 _FINE_GRID = np.linspace(LOWEST_FITTED, 1, 161)
 _BLOCK_VALUES = 2**16
-_calibrations: dict[tuple[int, ...], FloatArray] = {}
+_calibrations: dict[tuple[int, int], FloatArray] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +67,11 @@ def calibrated_alpha(sphered: FloatArray, progress: Progress = None) -> tuple[fl
     is the α at which simulated samples of this size, sphered alike, have the data's mean length as their
     median; the interval holds the α at which it lies among their central 95%.
     """
-    if sphered.shape not in _calibrations:
-        _calibrations[sphered.shape] = _mean_length_quantiles(*sphered.shape, progress)
+    n, k = sphered.shape
+    if (n, k) not in _calibrations:
+        _calibrations[n, k] = _mean_length_quantiles(n, k, progress)
     observed = radii(sphere(sphered)).mean()
-    lower, estimate, upper = (
-        float(np.interp(observed, curve, _FINE_GRID)) for curve in _calibrations[sphered.shape]
-    )
+    lower, estimate, upper = (float(np.interp(observed, curve, _FINE_GRID)) for curve in _calibrations[n, k])
     return estimate, (lower, upper)
 
 
