@@ -1,37 +1,47 @@
 """From a path to the container that it is, told by content."""
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from .._errors import InputError
-from .._record import record_input
+from .._record import checksum, current_record, record_input
 from .._types import PathLike
 from ._itk import READERS, open_with_itk
+from ._limits import reading
 from ._mif import open_mif
 from ._nifti import nifti_version, open_nifti
-from ._nrrd import open_nrrd
+from ._nrrd import is_nrrd, open_nrrd
 from ._stored import StoredImage
 from ._voxels import first_bytes
 
 NIFTI_SUFFIXES = (".nii", ".nii.gz")
 IMAGE_SUFFIXES = (".nrrd", ".nhdr", *NIFTI_SUFFIXES, ".hdr", ".mif", ".mif.gz", ".mih", *READERS)
+_MOST_EARLY_CHECKSUM = 2**29  # bytes; a larger file is not read until its header has been accepted
 
 
 def open_image(source: PathLike) -> StoredImage:
     """Read the header of an image file, and note the file as an input."""
     path = existing_file(source)
-    start, encoding = first_bytes(path, 544)
-    if b"NRRD000" in start[:10] and encoding == "raw":
-        image: StoredImage = open_nrrd(path)
-    elif nifti_version(start):
-        image = open_nifti(path)
-    elif start.startswith(b"mrtrix image"):
-        image = open_mif(path, encoding)
-    elif path.suffix.lower() in READERS:
-        image = open_with_itk(path)
-    else:
-        raise InputError(f"{path} {_what_else(start)}")
-    record_input(path)
+    with reading(path, "image"), ThreadPoolExecutor(1) as pool:
+        # Loading the library of a format takes about as long as the checksum of a large image.
+        early = current_record() is not None and path.stat().st_size <= _MOST_EARLY_CHECKSUM
+        digest = pool.submit(checksum, path) if early else None
+        image = _opened(path)
+        record_input(path, digest.result() if digest else None)
     return image
+
+
+def _opened(path: Path) -> StoredImage:
+    start, encoding = first_bytes(path, 544)
+    if encoding == "raw" and is_nrrd(start):
+        return open_nrrd(path)
+    if nifti_version(start):
+        return open_nifti(path)
+    if start.startswith(b"mrtrix image"):
+        return open_mif(path, encoding)
+    if path.suffix.lower() in READERS:
+        return open_with_itk(path)
+    raise InputError(f"{path} {_what_else(path, start)}")
 
 
 def existing_file(source: PathLike) -> Path:
@@ -41,7 +51,7 @@ def existing_file(source: PathLike) -> Path:
     return path
 
 
-def _what_else(start: bytes) -> str:
+def _what_else(path: Path, start: bytes) -> str:
     if not start:
         return "is empty. Copy or export it again."
     if start[128:132] == b"DICM":
@@ -50,4 +60,6 @@ def _what_else(start: bytes) -> str:
         return "is a Git LFS pointer, not the image itself. Fetch the image with 'git lfs pull'."
     if start[:4] in (b"\x5c\x01\0\0", b"\0\0\x01\x5c"):
         return "is a damaged NIfTI file, or an Analyze file, which has no orientation. Save it as NIfTI."
+    if path.name.lower().removesuffix(".gz").endswith((".raw", ".img")):
+        return "holds only the values of an image. Give its header (.nhdr, .mhd or .hdr)."
     return "is not an image in a known format (NRRD, NIfTI, MRtrix, MetaImage, TIFF, PNG), or is damaged."

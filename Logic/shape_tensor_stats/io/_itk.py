@@ -61,7 +61,7 @@ def itk_affine(path: Path, image: Any) -> FloatArray:
 def itk_errors(path: Path, kind: str, remedy: str = "Copy or export it again.") -> Iterator[None]:
     try:
         yield
-    except RuntimeError:
+    except (RuntimeError, UnicodeError):  # the second, when a message of ITK quotes damaged text
         raise InputError(f"{path} is not a readable {kind} file. {remedy}") from None
 
 

@@ -18,6 +18,7 @@ from .._record import warn
 from .._types import Array, FloatArray
 from ._limits import MOST_HEADER_BYTES, check_at_most, check_holds, check_image_size, reading
 from ._stored import StoredImage, data_file, grid_affine
+from ._text import preview_text, read_text
 from ._voxels import Encoding, Voxels, write_voxels
 
 _TYPE_NAMES = {
@@ -44,7 +45,7 @@ _TEXT_ENCODINGS = ("ascii", "text", "txt")
 _SIGNS_TO_RAS = {"ras": (1.0, 1.0, 1.0), "las": (-1.0, 1.0, 1.0), "lps": (-1.0, -1.0, 1.0)}
 _MILLIMETRES = {"m": 1e3, "cm": 10.0, "um": 1e-3, "µm": 1e-3, "μm": 1e-3, "micron": 1e-3, "microns": 1e-3}
 _SPATIAL_KINDS = ("domain", "space", "???", "none")
-_MOST_COMPRESSED_FLOATS = 16 * 2**20  # bytes; beyond this, gzip takes seconds and gains little
+_MOST_COMPRESSED = 16 * 2**20  # bytes; beyond this, gzip is slow and pays only for whole-number scalars
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +58,14 @@ class NrrdImage(StoredImage):
     keys : the ``key:=value`` pairs.
     axis : which of the file's axes holds the components, if any.
     frame : the 3×3 matrix from the axes in which components are given to RAS.
+    has_frame : whether the header gives a measurement frame; if not, ``frame`` is that of its space.
     """
 
     fields: Mapping[str, str]
     keys: Mapping[str, str]
     axis: int | None
     frame: FloatArray
+    has_frame: bool
 
     def of_components(self, field: str) -> str:
         """Return the entry of a per-axis field, such as ``kinds``, for the axis of the components."""
@@ -70,9 +73,14 @@ class NrrdImage(StoredImage):
         return entries[self.axis] if self.axis is not None and self.axis < len(entries) else ""
 
 
+def is_nrrd(start: bytes) -> bool:
+    """Whether these are the first bytes of a NRRD header."""
+    return start.startswith(b"NRRD000") or (preview_text(start[:40]) or "").lstrip().startswith("NRRD000")
+
+
 def open_nrrd(path: Path) -> NrrdImage:
     """Read the header of a NRRD file."""
-    with reading(path, "NRRD"):
+    with reading(path, "NRRD"), np.errstate(all="ignore"):
         fields, keys, start = _read_header(path)
         sizes = tuple(int(size) for size in _required(fields, "sizes").split())
         if len(sizes) != int(_required(fields, "dimension")):
@@ -83,7 +91,8 @@ def open_nrrd(path: Path) -> NrrdImage:
         spatial = [index for index in range(len(sizes)) if index != axis]
         to_ras = _space_to_ras(path, fields)
         affine = to_ras @ _affine(path, fields, spatial)
-        frame = to_ras[:3, :3] @ _measurement_frame(fields)
+        measured = _measurement_frame(fields)
+        frame = to_ras[:3, :3] @ (np.eye(3) if measured is None else measured)
     shape = (*[*(sizes[index] for index in spatial), 1][:3], 1 if axis is None else sizes[axis])
 
     def read() -> Array:
@@ -91,7 +100,7 @@ def open_nrrd(path: Path) -> NrrdImage:
             values = _read_values(path, fields, sizes, dtype, start)
         return (values if axis is None else np.moveaxis(values, axis, -1)).reshape(shape)
 
-    return NrrdImage(path, shape, affine, read, fields, keys, axis, frame)
+    return NrrdImage(path, shape, affine, read, fields, keys, axis, frame, has_frame=measured is not None)
 
 
 def write_nrrd(
@@ -107,7 +116,7 @@ def write_nrrd(
         data = np.moveaxis(data, 3, axis)
         directions.insert(axis, "none")
         kinds.insert(axis, kind)
-    compress = data.dtype.kind != "f" or data.nbytes <= _MOST_COMPRESSED_FLOATS
+    compress = data.nbytes <= _MOST_COMPRESSED or (data.dtype.kind != "f" and kinds[0] == "domain")
     header = [
         "NRRD0005",
         f"type: {_TYPE_NAMES[data.dtype.str[1:]].split('|')[0]}",
@@ -155,6 +164,12 @@ def _read_header(path: Path) -> tuple[dict[str, str], dict[str, str], int]:
 def _header_lines(path: Path) -> tuple[list[str], int]:
     lines = []
     with path.open("rb") as file:
+        if path.suffix.lower() == ".nhdr":  # people edit these: any encoding, and blank lines
+            text = preview_text(file.read(MOST_HEADER_BYTES)) or ""
+            if re.search(r"(?im)^\s*data ?file\s*:", text):
+                whole = read_text(path, most_bytes=MOST_HEADER_BYTES)
+                return [line.strip() for line in whole.strip().split("\n")], 0
+            file.seek(0)
         while line := file.readline(MOST_HEADER_BYTES).strip():
             check_at_most(path, file.tell(), MOST_HEADER_BYTES, "bytes of header")
             try:
@@ -239,10 +254,10 @@ def _affine(path: Path, fields: Mapping[str, str], spatial: list[int]) -> FloatA
     return grid_affine(path, unit * axes, unit * np.array(origin[:3]))
 
 
-def _measurement_frame(fields: Mapping[str, str]) -> FloatArray:
+def _measurement_frame(fields: Mapping[str, str]) -> FloatArray | None:
     columns = _vectors(fields.get("measurementframe", ""))
-    if len(columns) != 3 or None in columns:
-        return np.eye(3)
+    if len(columns) != 3 or any(column is None or len(column) != 3 for column in columns):
+        return None
     return np.array(columns).T
 
 

@@ -4,8 +4,9 @@ import bz2
 import gzip
 import struct
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import IO, Any, Literal, TypeAlias
 
@@ -19,7 +20,10 @@ Encoding: TypeAlias = Literal["raw", "gzip", "bzip2"]
 
 GZIP_MAGIC = b"\x1f\x8b"
 _GZIP_HEADER = GZIP_MAGIC + b"\x08\x00\x00\x00\x00\x00\x04\xff"  # no name and no date: the bytes repeat
+_LAST_DEFLATE_BLOCK = b"\x03\x00"  # empty, and marked as final
 _CHUNK = 4 * 2**20
+_BATCH = 8
+_MOST_IN_CELL = 9
 _MOST_DOUBLES = 2**26
 
 
@@ -94,31 +98,51 @@ def rescaled_type(shape: Sequence[int]) -> type[np.floating[Any]]:
     return np.float64 if np.prod(shape, dtype=float) <= _MOST_DOUBLES else np.float32
 
 
+def as_cells(values: Array) -> Array:
+    """View each run along the last, contiguous axis as one item, which NumPy moves many times faster."""
+    return values.view(np.dtype((np.void, values.shape[-1] * values.itemsize)))[..., 0]
+
+
 def write_voxels(file: IO[bytes], values: Array, *, compress: bool, prefix: bytes = b"") -> None:
     """Write ``prefix`` and then ``values``, little-endian and first axis fastest, plain or as gzip."""
-    planes = np.atleast_1d(values.squeeze()).T
+    batches = _batches(values, prefix)
+    if not compress:
+        file.writelines(chain.from_iterable(batches))
+        return
+    # Floating-point values hardly repeat, except in runs of background; looking only for runs is quick.
+    strategy = zlib.Z_RLE if values.dtype.kind == "f" else zlib.Z_DEFAULT_STRATEGY
+    file.write(_GZIP_HEADER)
+    checksum = 0
+    for blocks in batches:
+        file.writelines(_deflated(blocks, strategy))
+        for block in blocks:
+            checksum = zlib.crc32(block, checksum)
+    file.write(_LAST_DEFLATE_BLOCK + struct.pack("<II", checksum, (len(prefix) + values.nbytes) % 2**32))
+
+
+def _batches(values: Array, prefix: bytes) -> Iterator[list[Any]]:
+    """Yield the bytes to be written, a few blocks at a time, so that the image is never copied whole."""
+    planes = np.atleast_1d(values.astype(values.dtype.newbyteorder("<"), copy=False).squeeze()).T
+    if planes.ndim > 1 and planes.shape[-1] <= _MOST_IN_CELL and planes.strides[-1] == planes.itemsize:
+        planes = as_cells(planes)
     step = max(1, _CHUNK // planes[:1].nbytes)
-
-    def encoded(block: slice) -> bytes:
-        return np.ascontiguousarray(planes[block], planes.dtype.newbyteorder("<")).tobytes()
-
-    blocks = [prefix, *map_blocks(encoded, len(planes), step)]
-    if compress:
-        # Floating-point values hardly repeat, except in runs of background; looking only for runs is quick.
-        blocks = _gzipped(blocks, zlib.Z_RLE if values.dtype.kind == "f" else zlib.Z_DEFAULT_STRATEGY)
-    file.writelines(blocks)
+    yield [prefix]
+    for start in range(0, len(planes), _BATCH * step):
+        yield _contiguous(planes[start : start + _BATCH * step], step)
 
 
-def _gzipped(blocks: list[bytes], strategy: int) -> list[bytes]:
-    """Return the pieces of one gzip stream, whose blocks are compressed side by side."""
+def _contiguous(planes: Array, step: int) -> list[Array]:
+    def copied(block: slice) -> Array:
+        return np.ascontiguousarray(planes[block]).reshape(-1).view(np.uint8)
+
+    return map_blocks(copied, len(planes), step)
+
+
+def _deflated(blocks: list[Any], strategy: int) -> list[bytes]:
+    """Compress blocks side by side, into pieces of one deflate stream."""
 
     def deflated(block: slice) -> bytes:
         compressor = zlib.compressobj(1, wbits=-zlib.MAX_WBITS, strategy=strategy)
-        ending = zlib.Z_FINISH if block.stop == len(blocks) else zlib.Z_SYNC_FLUSH
-        return compressor.compress(blocks[block.start]) + compressor.flush(ending)
+        return compressor.compress(blocks[block.start]) + compressor.flush(zlib.Z_SYNC_FLUSH)
 
-    checksum = 0
-    for block in blocks:
-        checksum = zlib.crc32(block, checksum)
-    trailer = struct.pack("<II", checksum, sum(map(len, blocks)) % 2**32)
-    return [_GZIP_HEADER, *map_blocks(deflated, len(blocks), 1), trailer]
+    return map_blocks(deflated, len(blocks), 1)

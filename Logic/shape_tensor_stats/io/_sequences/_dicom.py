@@ -15,6 +15,7 @@ from ._checks import check_frame_count, checked_sequence
 from ._dicom_file import DicomFile, quiet_pydicom, read_dicom
 from ._dicom_nm import Layout, layout_of, values_of
 from ._dicom_times import sort_frames
+from ._patient import blank_settings
 from ._sequence import ImageSequence
 
 _SAME_POSITION = 0.02  # mm
@@ -27,7 +28,8 @@ def read_dicom_sequence(
     parsing, decoding = stages(progress, 2, 1)
     with quiet_pydicom():
         files = _images([read_dicom(path) for path in tracked(paths, len(paths), parsing)])
-        source = files[0].source if len(files) == 1 else str(Path(files[0].source).absolute().parent)
+        source = files[0].source if len(files) == 1 else str(Path(files[0].source).parent)
+        blank_settings(files[0].patient)
         _check_alike(source, files)
         layouts = [layout_of(file, detector, window) for file in files]
         if len(layouts) == 1:
@@ -44,8 +46,7 @@ def _images(files: list[DicomFile]) -> list[DicomFile]:
     if not images:
         raise InputError(f"{files[0].source} holds no image, or is cut short. Give the files of the scan.")
     if len(images) < len(files):
-        other = next(file for file in files if not file.values("Rows"))
-        warn(f"{len(files) - len(images)} DICOM files without an image were left out, such as {other.name}.")
+        warn(f"{len(files) - len(images)} DICOM files without an image, or cut short, were left out.")
     return images
 
 
@@ -121,9 +122,10 @@ def _check_whole(source: str, layouts: list[Layout], table: IntArray) -> None:
         if count != table.shape[1] or (series != series[0]).any():
             raise InputError(f"{source} holds {count} DICOM series. {_ONE_SERIES}")
         warn(f"The {count} DICOM series in {source} were taken as the frames of one sequence.")
-    stated = layouts[0].file.number("NumberOfTimeSlices")
-    if stated and stated > table.shape[1]:
-        warn(f"{source} holds {table.shape[1]} of the {stated:g} frames that its headers state.")
+    held = {"slices": len(table) * len(layouts[0].table), "frames": table.shape[1]}
+    for things, keyword in (("slices", "NumberOfSlices"), ("frames", "NumberOfTimeSlices")):
+        if (stated := layouts[0].file.number(keyword) or 0) > held[things]:
+            warn(f"{source} holds {held[things]} of the {stated:g} {things} that its headers state.")
 
 
 def _type(layouts: list[Layout]) -> np.dtype:

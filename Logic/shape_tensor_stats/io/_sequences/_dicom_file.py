@@ -12,13 +12,14 @@ import warnings
 from collections.abc import Iterator, MutableSequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..._errors import InputError
-from ..._record import record_input
+from ..._record import current_record, record_input
 from ..._types import Array, FloatArray
 from .._limits import (
     BEST_DEFLATE_RATIO,
@@ -30,6 +31,7 @@ from .._limits import (
 )
 from .._stored import LPS_TO_RAS, grid_affine
 from .._voxels import GZIP_MAGIC
+from ._patient import blanked, patient_pattern
 
 _DEFLATED = b"1.2.840.10008.1.2.1.99"
 _IMPLICIT, _EXPLICIT = "1.2.840.10008.1.2", "1.2.840.10008.1.2.1"
@@ -85,24 +87,31 @@ class Elements:
 class DicomFile(Elements):
     """A DICOM file. ``source`` is its path, with any part of the patient's name or id blanked out."""
 
+    patient: re.Pattern[str]
+
     @property
     def name(self) -> str:
         return Path(self.source).name
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, int, int]:
         """The numbers of columns, rows and frames."""
         columns, rows = (int(self.number(keyword) or 0) for keyword in ("Columns", "Rows"))
         return columns, rows, int(self.number("NumberOfFrames") or 1)
 
-    @property
+    @cached_property
     def rescale(self) -> tuple[float, float]:
-        slope = self.number("RescaleSlope")
-        return 1.0 if slope is None else slope, self.number("RescaleIntercept") or 0.0
+        """The slope and intercept. Quantitative SPECT gives them as a mapping to real-world values."""
+        slope, intercept = self.number("RescaleSlope"), self.number("RescaleIntercept")
+        if slope in (None, 1) and not intercept:
+            mapping = self.item("RealWorldValueMappingSequence")
+            slope, intercept = (mapping.number(f"RealWorldValue{part}") for part in ("Slope", "Intercept"))
+        return 1.0 if slope is None else slope, intercept or 0.0
 
     @property
     def unit(self) -> str | None:
-        return _UNITS.get(self.word("Units"))
+        code = self.item("RealWorldValueMappingSequence").item("MeasurementUnitsCodeSequence")
+        return _UNITS.get(self.word("Units") or code.word("CodeValue").replace("/", ""))
 
     def check_pixels(self) -> None:
         """Refuse pixels that we cannot use, or that the file does not hold."""
@@ -176,9 +185,18 @@ def read_dicom(path: Path) -> DicomFile:
         dataset = pydicom.dcmread(io.BytesIO(content), force=True)
         if "TransferSyntaxUID" not in dataset.file_meta:
             dataset.file_meta.TransferSyntaxUID = _EXPLICIT if content[4:6].isalpha() else _IMPLICIT
-        source = _without_patient(path, dataset)
-    record_input(Path(source), hashlib.sha256(stored).hexdigest())
-    return DicomFile(source, dataset)
+        patient = patient_pattern(str(dataset.get("PatientName") or ""), str(dataset.get("PatientID") or ""))
+    source = blanked(path.resolve(), patient)
+    _note_input(source, hashlib.sha256(stored).hexdigest())
+    return DicomFile(str(source), dataset, patient)
+
+
+def _note_input(source: Path, digest: str) -> None:
+    """Blanked names may coincide, yet every file has its entry."""
+    record = current_record()
+    if record and record.inputs.get(str(source), digest) != digest:
+        source = source.with_name(f"{source.name} ({len(record.inputs) + 1})")
+    record_input(source, digest)
 
 
 @contextmanager
@@ -205,20 +223,6 @@ def _gunzipped(path: Path, stored: bytes) -> bytes:
         size += len(chunk)
         check_at_most(path, size, MOST_DICOM_BYTES, "bytes or more once expanded")
     return gzip.decompress(stored)
-
-
-def _without_patient(path: Path, dataset: Any) -> str:
-    """Scanners put the patient's name or id into the names of the files that they export."""
-    words = [
-        *re.findall(r"[^\W_]+", str(dataset.get("PatientName") or "")),
-        str(dataset.get("PatientID") or ""),
-    ]
-    patterns = [re.escape(word) for word in sorted(words, key=len, reverse=True) if len(word) > 1]
-    if not patterns:
-        return str(path)
-    # Short words, such as an id of "01", count only between separators.
-    patterns = [word if len(word) > 3 else rf"(?<![^\W_]){word}(?![^\W_])" for word in patterns]
-    return re.sub("|".join(patterns), "[patient]", str(path), flags=re.IGNORECASE)
 
 
 def _decoded_by_itk(bare: Any) -> Array:

@@ -70,11 +70,11 @@ def layout_of(file: DicomFile, detector: int | None, window: int | None) -> Layo
     if table.min() < 0:
         raise _unsortable(file)
 
-    windows, phases, _, slots = frames.T
+    windows, phases, times, slots = frames.T
     if np.ptp(slots):
         fields = _gates(file, int(vectors["RRIntervalVector"][0]), slots)
     elif timed:
-        fields = _phases(file, phases) if file.values("TimeSliceVector") else _cine(file)
+        fields = _phases(file, phases, times) if file.values("TimeSliceVector") else _cine(file)
     else:
         fields = _energies(file, windows) if len(frames) > 1 else {}
     placed = file.item("DetectorInformationSequence", head)
@@ -139,25 +139,26 @@ def _unsortable(file: DicomFile) -> InputError:
     )
 
 
-def _phases(file: DicomFile, phases: IntArray) -> dict[str, Any]:
+def _phases(file: DicomFile, phases: IntArray, times: IntArray) -> dict[str, Any]:
     """Each phase has its own frame duration, and follows the end of the one before after a delay."""
-    starts: list[float] = []
-    durations: list[float] = []
-    numbers, counts = np.unique(phases, return_counts=True)
-    for number, count in zip(numbers.tolist(), counts.tolist(), strict=True):
-        phase = file.item("PhaseInformationSequence", number)
-        duration = phase.number("ActualFrameDuration")
+    starts, durations, end = np.empty(len(phases)), np.empty(len(phases)), 0.0
+    items = file.items("PhaseInformationSequence")
+    for number in range(min(int(phases.min()), 1), int(phases.max()) + 1):
+        duration = items[number - 1].number("ActualFrameDuration") if 1 <= number <= len(items) else None
         if not duration:
             warn(f"{file.name} gives no frame duration for phase {number}, so its frames have no times.")
             return {}
-        stated = phase.number("NumberOfFramesInPhase")
-        if stated not in (None, count):
-            warn(f"Phase {number} of {file.name} has {count} frames, not the {stated:g} that it states.")
-        begin = (starts[-1] + durations[-1] if starts else 0) + (phase.number("PhaseDelay") or 0)
-        period = duration + (phase.number("PauseBetweenFrames") or 0)
-        starts += [begin + period * frame for frame in range(count)]
-        durations += [duration] * count
-    return {"frame_starts": np.divide(starts, 1000), "frame_durations": np.divide(durations, 1000)}
+        phase, own = items[number - 1], phases == number
+        stated = phase.number("NumberOfFramesInPhase") or 0
+        if stated not in (0, own.sum()):
+            warn(f"Phase {number} of {file.name} has {own.sum()} frames, not the {stated:g} that it states.")
+        steps = times[own] - 1
+        if own.any() and np.ptp(steps) < own.sum():  # no gaps; some vendors count on across phases
+            steps -= steps[0]
+        pause, begin = phase.number("PauseBetweenFrames") or 0, end + (phase.number("PhaseDelay") or 0)
+        starts[own], durations[own] = begin + (duration + pause) * steps, duration
+        end = begin + (duration + pause) * max(stated, steps.max(initial=-1) + 1) - pause
+    return {"frame_starts": starts / 1000, "frame_durations": durations / 1000}
 
 
 def _cine(file: DicomFile) -> dict[str, Any]:

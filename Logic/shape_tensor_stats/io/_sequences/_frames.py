@@ -54,8 +54,8 @@ def read_frames(paths: Sequence[Path], progress: Progress) -> ImageSequence:
         image = open_image(path) if frames else first
         if image.components > 1:
             raise InputError(
-                f"{path} has {image.components} values per voxel, so it is not one frame. Give it alone if it "
-                "is a sequence; save colour pictures as grey levels."
+                f"{path} has {image.components} values per voxel, so it is not one frame. Give it alone if "
+                "it is a sequence; save colour pictures as grey levels."
             )
         frame = reindex(Volume(image.read()[..., 0], image.affine), shape, first.affine)
         if frame is None:

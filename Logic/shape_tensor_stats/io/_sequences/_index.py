@@ -13,6 +13,11 @@ from ..._errors import InputError
 from ..._record import warn
 from ..._types import FloatArray
 
+FRAME_KEYS = {
+    "frame_starts": "FrameStart",
+    "frame_durations": "FrameDuration",
+    "decay_factors": "DecayFactor",
+}
 _SECONDS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
     **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), 1e-3),
@@ -25,7 +30,9 @@ _NOT_CLOCKS = re.compile(r"echo|repetition|inversion|^t[eri]$", re.IGNORECASE)
 _TIMES_OF_DAY = re.compile(r"acquisition|series|content", re.IGNORECASE)
 
 
-def from_index(values: Sequence[str], name: str, unit: str, source: str) -> dict[str, Any]:
+def from_index(
+    values: Sequence[str], name: str, unit: str, source: str, *, may_be_time: bool = True
+) -> dict[str, Any]:
     """Interpret the index values of a Slicer sequence, given the index's name and unit."""
     numbers, name, unit = as_numbers(values), name.strip(), unit.strip()
     if numbers is None:
@@ -34,7 +41,7 @@ def from_index(values: Sequence[str], name: str, unit: str, source: str) -> dict
         return {}
     counts_frames = numbers[0] in (0, 1) and bool((np.diff(numbers) == 1).all())
     seconds = _SECONDS.get(unit.lower())
-    if seconds is not None and not _NOT_CLOCKS.search(name):
+    if may_be_time and seconds is not None and not _NOT_CLOCKS.search(name):
         if counts_frames and seconds == 1:
             warn(
                 f"The frames of {source} are 1 s apart by its index. That is also Slicer's default for a "
@@ -64,7 +71,7 @@ def from_multivolume(attributes: Mapping[str, str], source: str) -> dict[str, An
 def from_frame_attributes(frames: Sequence[Mapping[str, str]], source: str) -> dict[str, Any]:
     """Interpret the attributes that `write_sequence` gives each frame; Slicer keeps them on its nodes."""
     fields: dict[str, Any] = {}
-    for field, key in (("frame_durations", "FrameDuration"), ("decay_factors", "DecayFactor")):
+    for field, key in FRAME_KEYS.items():
         if any(key in frame for frame in frames):
             fields[field] = as_numbers([frame.get(key, "") for frame in frames])
             if fields[field] is None:

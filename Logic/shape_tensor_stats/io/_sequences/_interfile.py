@@ -9,7 +9,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import Array
-from .._limits import MOST_FRAMES, check_at_most, check_holds, check_image_size
+from .._limits import MOST_FRAMES, MOST_WINDOWS, check_at_most, check_holds, check_image_size
 from .._stored import LPS_TO_RAS, data_file, grid_affine
 from .._voxels import Voxels
 from ._checks import check_frame_count, checked_sequence, chosen
@@ -42,8 +42,8 @@ def read_interfile(path: Path, detector: int | None, window: int | None) -> Imag
     kind = keys.word("type of data")
     if kind not in _GROUPS:
         raise InputError(
-            f"{path}: its type of data is not Dynamic, Gated or Static. Projections and a stack of slices are "
-            "not a sequence; give gated or dynamic SPECT as DICOM or NIfTI."
+            f"{path}: its type of data is not Dynamic, Gated or Static. Projections and a stack of slices "
+            "are not a sequence; give gated or dynamic SPECT as DICOM or NIfTI."
         )
     chosen(path, "detector", detector, {1: ""})
     if keys.count("number of detector heads", 1, least=0) > 1:
@@ -51,19 +51,17 @@ def read_interfile(path: Path, detector: int | None, window: int | None) -> Imag
     windows = _windows(keys, kind)
     energies = [_energy(keys, number) for number in range(1, len(windows) + 1)]
     images = _images(keys, kind, windows)
+    notes = {number: f"{energy:g} keV" if energy else "" for number, energy in enumerate(energies, start=1)}
     if kind == "static":
         if len(windows[0]) > 1:
             raise InputError(f"{path} holds {len(windows[0])} static views, which are not a sequence.")
-        picked = images if window is None else images[:1]
+        picked = images if window is None else [images[chosen(path, "window", window, notes) - 1]]
         fields: dict[str, Any] = {"axis": "energy"}
         if None not in energies:
             fields |= {"axis_values": energies, "axis_label": "Energy (keV)"}
         check_frame_count(path, len(picked), 1)
         voxels, first = [groups[0] for groups in picked], windows[0][0]
     else:
-        notes = {
-            number: f"{energy:g} keV" if energy else "" for number, energy in enumerate(energies, start=1)
-        }
         index = chosen(path, "window", window, notes) - 1
         voxels, groups = images[index], windows[index]
         if kind == "gated" and len(groups) > 1:
@@ -88,18 +86,19 @@ def _windows(keys: Keys, kind: str) -> list[list[Keys]]:
     for before, group in pairwise(groups):
         group.lines.extend([line for line in before.lines if line[1] in inherited and not group.has(line[1])])
     count = keys.count("number of energy windows", 1)
-    check_at_most(keys.path, count, MOST_FRAMES, "energy windows")
+    check_at_most(keys.path, count, MOST_WINDOWS, "energy windows")
     stated = keys.count("total number of images", 0, least=0)
     listed = sum(_count(kind, group) for group in groups)
     check_at_most(keys.path, max(listed, stated), MOST_FRAMES, "images")
     if stated == listed * count:  # described once for all windows
-        return [groups] * count
+        groups, listed = groups * count, stated
     each = len(groups) // count
     declared = keys.count("number of frame groups", each) if kind == "dynamic" else each
     if stated not in (0, listed) or len(groups) % count or declared != each:
         raise InputError(
-            f"{keys.path} contradicts itself: it describes {listed} images in {len(groups)} groups, but states "
-            f"{stated or listed} images, {count} energy windows and {declared} groups in each. Correct the header."
+            f"{keys.path} contradicts itself: it describes {listed} images in {len(groups)} groups, but "
+            f"states {stated or listed} images, {count} energy windows and {declared} groups in each. "
+            "Correct the header."
         )
     return [groups[start : start + each] for start in range(0, len(groups), each)]
 

@@ -13,7 +13,7 @@ from .._text import decode_text, preview_text
 
 @dataclass(frozen=True, eq=False)
 class Keys:
-    """Lines of a header, in order, as (line number, key, value). Of a repeated key, the first value counts."""
+    """Lines of a header as (line number, key, value). Of a repeated key, the first value counts."""
 
     path: Path
     lines: list[tuple[int, str, str]] = field(default_factory=list)
@@ -37,7 +37,7 @@ class Keys:
         line, text = found
         if not is_number(text):
             raise InputError(
-                f"{self.path}, line {line}: '{key}' must be a plain number, such as 1250.5; got {text[:20]!r}."
+                f"{self.path}, line {line}: '{key}' must be a number such as 1250.5; got {text[:20]!r}."
             )
         return float(text.replace(",", "."))
 
@@ -82,7 +82,9 @@ def is_number(text: str) -> bool:
 
 
 def is_interfile(start: bytes) -> bool:
-    return re.search(r"(?im)^[\s!]*interfile\s*:=", preview_text(start[:256]) or "") is not None
+    """Comments may come before the first key, and pixels soon after the last."""
+    text = preview_text(start) or preview_text(start[:256]) or ""
+    return re.search(r"(?im)^[ \t!]*interfile\s*:=", text) is not None
 
 
 def read_keys(path: Path) -> Keys:

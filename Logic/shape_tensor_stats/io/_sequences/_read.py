@@ -101,7 +101,7 @@ def _listed(folder: Path) -> list[Path]:
 
 
 def _kind(path: Path) -> str | None:
-    start, _ = first_bytes(path, 256)
+    start, _ = first_bytes(path, 4096)
     if is_interfile(start):
         return "Interfile"
     if path.name.lower().endswith(IMAGE_SUFFIXES) and start[128:132] != b"DICM":

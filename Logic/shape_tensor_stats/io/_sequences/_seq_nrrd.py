@@ -12,22 +12,21 @@ from ..._types import PathLike
 from .._nrrd import NrrdImage, write_nrrd
 from .._output import output_file
 from .._volumes._volume import storable
-from ._index import from_frame_attributes, from_index, from_multivolume
+from ._index import FRAME_KEYS, from_frame_attributes, from_index, from_multivolume
 from ._sequence import ImageSequence
 
 
 def nrrd_fields(image: NrrdImage) -> dict[str, Any]:
     """Return what the header says about the frames, as keyword arguments for `ImageSequence`."""
     kind, name = image.of_components("kinds").lower(), image.path.name
-    if "matrix" in kind or "color" in kind or "segment0_id" in map(str.lower, image.keys):
-        what = (
-            "a tensor volume"
-            if "matrix" in kind
-            else "a colour image"
-            if "color" in kind
-            else "a segmentation"
-        )
-        raise InputError(f"{image.path} is {what}, not a sequence of frames.")
+    others = {
+        "a tensor volume": "matrix" in kind,
+        "a colour image": "color" in kind,
+        "a segmentation": "Segment0_ID" in image.keys,
+    }
+    for what, is_so in others.items():
+        if is_so:
+            raise InputError(f"{image.path} is {what}, not a sequence of frames.")
     frames: list[dict[str, str]] = [{} for _ in range(image.components)]
     for key, value in image.keys.items():
         match = re.fullmatch(rf"axis {image.axis} item (\d{{1,9}}) (.+)", key)
@@ -37,7 +36,9 @@ def nrrd_fields(image: NrrdImage) -> dict[str, Any]:
         fields = from_multivolume({**frames[0], **image.keys}, name)
     else:
         values = [unquote(value) for value in image.keys.get(f"axis {image.axis} index values", "").split()]
-        fields = from_index(values, image.of_components("labels"), image.of_components("units"), name)
+        label, unit = image.of_components("labels"), image.of_components("units")
+        may_be_time = label == "time" or frames[0].get("SequenceAxis") != "other"
+        fields = from_index(values, label, unit, name, may_be_time=may_be_time)
     return fields | from_frame_attributes(frames, name)
 
 
@@ -68,10 +69,11 @@ def write_sequence(path: PathLike, sequence: ImageSequence) -> None:
 
 def frame_attributes(sequence: ImageSequence, frame: int) -> dict[str, str]:
     """Return the attributes of a frame's node that carry what a Slicer sequence has no place for."""
-    durations, decay = sequence.frame_durations, sequence.decay_factors
+    numbers = {key: getattr(sequence, field) for field, key in FRAME_KEYS.items()}
+    if sequence.axis_values is None:
+        del numbers["FrameStart"]  # it is the index
     attributes = {
-        "FrameDuration": None if durations is None else repr(float(durations[frame])),
-        "DecayFactor": None if decay is None else repr(float(decay[frame])),
+        **{key: repr(float(values[frame])) for key, values in numbers.items() if values is not None},
         "ValueUnit": sequence.unit,
         "RawCounts": None if sequence.raw_counts is None else str(bool(sequence.raw_counts)).lower(),
         "SequenceAxis": None if sequence.axis == "time" else sequence.axis,

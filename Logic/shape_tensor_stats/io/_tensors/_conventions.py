@@ -7,6 +7,7 @@ import numpy as np
 from ..._parallel import map_blocks
 from ..._types import Array, FloatArray
 from ..._volume import voxel_sizes
+from .._voxels import as_cells
 
 UPPER = "xx xy xz yy yz zz"
 LOWER = "xx xy yy xz yz zz"
@@ -73,12 +74,12 @@ def mixed(components: Array, matrix: FloatArray) -> FloatArray:
     """
     matrix = matrix.astype(np.float32 if components.dtype == np.float32 else np.float64)
     result = np.empty((*components.shape[:3], matrix.shape[1]), matrix.dtype)
+    target = as_cells(result)
 
     def fill(block: slice) -> None:
-        slab = components[:, block]
+        slab = components[:, block].transpose(2, 1, 0, 3).astype(matrix.dtype, copy=False)
         with np.errstate(all="ignore"):
-            columns = np.ascontiguousarray(np.moveaxis(slab, 3, 0), matrix.dtype).reshape(len(matrix), -1)
-            result[:, block] = (columns.T @ matrix).reshape(*slab.shape[:3], -1)
+            target[:, block] = as_cells(np.ascontiguousarray(slab @ matrix)).T
 
     across, slabs, along = components.shape[:3]
     map_blocks(fill, slabs, max(1, _BLOCK_VOXELS // (across * along)))

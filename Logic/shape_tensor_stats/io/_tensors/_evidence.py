@@ -65,4 +65,5 @@ def _is_positive(voxels: FloatArray, order: str) -> BoolArray:
     xx, yy, zz = (named[name] + 1e-5 for name in ("xx", "yy", "zz"))
     xy, xz, yz = named["xy"], named["xz"], named["yz"]
     minor = xx * yy - xy**2
-    return (xx > 0) & (minor > 0) & (minor * zz + 2 * xy * xz * yz - xx * yz**2 - yy * xz**2 > 0)
+    diagonal = (named["xx"] > 0) & (named["yy"] > 0) & (named["zz"] > 0)
+    return diagonal & (minor > 0) & (minor * zz + 2 * xy * xz * yz - xx * yz**2 - yy * xz**2 > 0)

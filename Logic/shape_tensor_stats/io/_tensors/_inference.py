@@ -1,7 +1,7 @@
 """The order and frame of six components in a file whose header does not settle them."""
 
 from ..._errors import InputError
-from ..._record import warn
+from ..._record import current_record, warn
 from ..._types import Array
 from .._nifti import SYMMETRIC_MATRIX, NiftiImage
 from .._stored import StoredImage
@@ -22,15 +22,27 @@ def settle(image: StoredImage, values: Array, convention: str | None) -> tuple[s
             f"diffusion-weighted image. {FIT_FIRST}"
         )
     if convention is not None:
+        if (own := _stamped(image)) not in (None, convention):
+            warn_about(image, f"the header names the convention '{own}', but '{convention}' was asked for.")
         return convention, _checked_order(image, evidence, convention)
     convention, basis = _inferred(image, evidence)
     chosen = CONVENTIONS[convention]
     title = "ANTs or DIPY" if chosen.order == LOWER and not is_right_handed(image.affine) else chosen.title
-    warn(
-        f"{image.path.name} was read as {title} tensors, going by {basis}: order {chosen.order}, in "
-        f"{chosen.axes}. If another program wrote it, directions may be wrong; name the convention."
+    warn_about(
+        image,
+        f"the convention was taken to be that of {title}, going by {basis}. The order is {chosen.order}, in "
+        f"{chosen.axes}. If another program wrote the file, directions may be wrong; name the convention.",
     )
     return convention, chosen.order
+
+
+def warn_about(image: StoredImage, text: str) -> None:
+    """Warn about a file. Of a cohort with one thing in common, only the first is named."""
+    record, message = current_record(), f"{image.path.name}: {text}"
+    earlier = [said for said in record.warnings if said.endswith(text)] if record else []
+    if earlier and earlier[0] != message:
+        message = f"In further files too, {text.partition('. ')[0].rstrip('.')}."
+    warn(message)
 
 
 def _checked_order(image: StoredImage, evidence: Evidence, convention: str) -> str:
@@ -59,9 +71,8 @@ def _checked_order(image: StoredImage, evidence: Evidence, convention: str) -> s
 def _inferred(image: StoredImage, evidence: Evidence) -> tuple[str, str]:
     """Return the convention, and what it was told from."""
     orders = evidence.orders
-    for name, convention in CONVENTIONS.items():
-        if isinstance(image, NiftiImage) and image.description == stamp(name) and convention.order in orders:
-            return name, "the description in its header"
+    if (own := _stamped(image)) and CONVENTIONS[own].order in orders:
+        return own, "the description in the header"
     if not orders:
         raise InputError(
             f"{image.path} does not look like diffusion tensors: in no known order are its six volumes the "
@@ -84,8 +95,14 @@ def _inferred(image: StoredImage, evidence: Evidence) -> tuple[str, str]:
             f"{image.path} may come from ANTs or from DIPY. On a right-handed grid like this one they give "
             f"xy and xz opposite signs, and the file cannot tell which holds. {NAME_IT}: ants or dipy."
         )
-    basis = "its header and values" if _is_marked(image) else "its values"
+    basis = "the header and the values" if _is_marked(image) else "the values"
     return {UPPER: "fsl", DIAGONAL_FIRST: "mrtrix", LOWER: "ants"}[orders[0]], basis
+
+
+def _stamped(image: StoredImage) -> str | None:
+    """Return the convention that a NIfTI file of ours names."""
+    description = image.description if isinstance(image, NiftiImage) else ""
+    return next((name for name in CONVENTIONS if description == stamp(name)), None)
 
 
 def _is_marked(image: StoredImage) -> bool:

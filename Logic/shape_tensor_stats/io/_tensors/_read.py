@@ -8,12 +8,13 @@ from ..._record import warn
 from ..._types import Array, FloatArray, PathLike
 from ...tensors import TensorImage
 from .._images import open_image
+from .._limits import check_image_size
 from .._mif import MifImage
 from .._nrrd import NrrdImage
 from .._stored import StoredImage
 from ._conventions import CONVENTIONS, FULL, UPPER, frame_of, mixed, unpacking
 from ._evidence import sample_voxels
-from ._inference import FIT_FIRST, NAME_IT, settle
+from ._inference import FIT_FIRST, NAME_IT, settle, warn_about
 
 _TENSOR_KINDS = {"3d-symmetric-matrix": 6, "3d-masked-symmetric-matrix": 7, "3d-matrix": 9}
 _LEAST_CONFIDENCE = 0.5
@@ -35,6 +36,7 @@ def read_tensors(path: PathLike, *, convention: str | None = None) -> TensorImag
         check_choice(convention, CONVENTIONS, "convention")
     image = open_image(path)
     _refuse_other_images(image)
+    check_image_size(image.path, (*image.shape[:3], 9), 4)
     if isinstance(image, NrrdImage) and (_is_declared(image) or convention in (None, "nrrd")):
         _note_unused(image, convention, "nrrd")
         return _read_nrrd(image, convention)
@@ -54,8 +56,9 @@ def read_tensors(path: PathLike, *, convention: str | None = None) -> TensorImag
 
 
 def _read_nrrd(image: NrrdImage, convention: str | None) -> TensorImage:
-    has_frame = "measurementframe" in image.fields
-    if not (_is_declared(image) or has_frame or convention):
+    if "measurementframe" in image.fields and not image.has_frame:
+        raise InputError(f"The measurement frame of {image.path} is not three vectors. Correct the header.")
+    if not (_is_declared(image) or image.has_frame or convention):
         raise InputError(
             f"The header of {image.path} declares neither tensors nor a measurement frame. If it does hold "
             f"tensors: {NAME_IT}; nrrd stands for the order {UPPER} in the axes of the file's space."
@@ -70,10 +73,11 @@ def _read_nrrd(image: NrrdImage, convention: str | None) -> TensorImage:
     elif not _is_declared(image):
         settle(image, values, "nrrd")
         warn(f"{image.path.name} does not declare tensors. It was read in NRRD's order, {UPPER}.")
-    if not has_frame:
-        warn(
-            f"{image.path.name} has no measurement frame. Its tensors were taken to be in the axes of its "
-            f"space ({image.fields.get('space', 'LPS')}); check the directions."
+    if not image.has_frame:
+        warn_about(
+            image,
+            "there is no measurement frame. The tensors were taken to be in the axes of the file's space "
+            f"({image.fields.get('space', 'LPS')}); check the directions.",
         )
     tensors = _in_world(values, FULL if image.components == 9 else UPPER, image.frame)
     if mask is not None:
@@ -92,7 +96,7 @@ def _is_declared(image: StoredImage) -> bool:
 
 def _note_unused(image: StoredImage, given: str | None, own: str) -> None:
     if given not in (None, own):
-        warn(f"The convention '{given}' was not applied to {image.path.name}, whose format has its own.")
+        warn_about(image, f"the convention '{given}' was not applied, since the format has its own.")
 
 
 def _check_symmetry(image: StoredImage, values: Array) -> None:
@@ -119,8 +123,12 @@ def _refuse_other_images(image: StoredImage) -> None:
             f"{image.path} has three values per voxel, like an eigenvector or colour FA map; a tensor has "
             "six. Give the tensors from which it was made."
         )
+    if isinstance(image, NrrdImage) and "matrix" in (kind := image.of_components("kinds").lower()):
+        if not _is_declared(image):
+            raise InputError(f"{image.path} declares {count} values of the kind {kind}, not 3D tensors.")
+        return
     if isinstance(image, NrrdImage):
-        weighted = image.keys.get("modality", "").strip() == "DWMRI" and not _is_declared(image)
+        weighted = image.keys.get("modality", "").strip() == "DWMRI"
     else:
         weighted = isinstance(image, MifImage) and image.has_gradients and count != 6
     if weighted or count not in (6, 7, 9):

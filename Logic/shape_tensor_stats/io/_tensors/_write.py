@@ -8,8 +8,8 @@ from ..._checks import check_choice
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import FloatArray, PathLike
-from ..._volume import as_affine
 from ...tensors import TensorImage
+from ...tensors._image import check_image
 from .._images import NIFTI_SUFFIXES
 from .._nifti import SYMMETRIC_MATRIX, write_nifti
 from .._nrrd import write_nrrd
@@ -25,14 +25,12 @@ def write_tensors(path: PathLike, image: TensorImage, *, convention: str | None 
     convention : ``nrrd`` for a .nrrd file, which Slicer opens; ``fsl``, ``mrtrix``, ``dipy`` or ``ants`` for
         a .nii or .nii.gz file. A NIfTI file without one is written as ``fsl``, with a warning.
     """
-    target, affine = Path(path), as_affine(image.affine)
+    check_image(image)
+    target, affine = Path(path), image.affine
     convention = convention_to_write(target, convention)
-    tensors = np.asarray(image.tensors)
-    if tensors.ndim != 5 or tensors.shape[3:] != (3, 3) or not tensors.size:
-        raise InputError(f"The tensors must have shape (i, j, k, 3, 3); got {tensors.shape}.")
-    values = mixed(tensors.reshape(*tensors.shape[:3], 9), _packing(convention, affine))
+    values = mixed(image.tensors.reshape(*image.shape, 9), _packing(convention, affine))
     if image.mask is not None:
-        values[~np.asarray(image.mask, bool)] = 0
+        values[~image.mask] = 0
     with output_file(target) as scratch:
         if convention == "nrrd":
             # Nine components: one of Slicer's two readers skews six or seven on an oblique grid.

@@ -1,7 +1,5 @@
 """Transforms as Slicer, ITK and ANTs write them: in LPS, from output points to input points."""
 
-import math
-import re
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +11,12 @@ from ..._types import FloatArray, PathLike
 from ..._volume import Volume, as_affine
 from .._images import IMAGE_SUFFIXES, existing_file, open_image
 from .._itk import itk_affine, itk_errors
-from .._limits import check_holds, check_image_size, reading
+from .._limits import check_image_size
 from .._nifti import DISPLACEMENT, VECTOR, NiftiImage
 from .._nrrd import NrrdImage
 from .._stored import LPS_TO_RAS
-from .._voxels import first_bytes
+from ._itk_transform import CONVERT, read_itk_transform
 
-_CONVERT = "In Slicer's Transforms module, convert it to a displacement field and save that as .nrrd."
 _SAMPLES_PER_SPLINE_CELL = 16
 _MOST_SAMPLES_PER_AXIS = 192
 
@@ -34,46 +31,13 @@ def read_transform(path: PathLike) -> FloatArray | Volume:
     file = existing_file(path)
     if file.name.lower().endswith(IMAGE_SUFFIXES):
         return _read_field(file)
-    import SimpleITK as sitk
-
-    _check_transform_file(file)
-    with itk_errors(file, "ITK transform", f"If Slicer opens it: {_CONVERT}"):
-        transform = sitk.ReadTransform(str(file)).Downcast()
+    transform = read_itk_transform(file)
+    with itk_errors(file, "ITK transform", CONVERT):
         if transform.GetDimension() != 3:
             raise InputError(f"{file} holds a {transform.GetDimension()}D transform; a 3D one is needed.")
         result = _matrix(file, transform) if transform.IsLinear() else _sampled(file, transform)
     record_input(file)
     return result
-
-
-def _check_transform_file(path: Path) -> None:
-    start, _ = first_bytes(path, 4096)
-    if re.fullmatch(rb"(#.*\n)*[-+.\deE\s]+", start):
-        raise InputError(
-            f"{path} is a bare matrix, as FSL and MRtrix write, which does not say in which coordinates or "
-            "direction it works. Convert it to an ITK transform, for FSL with c3d_affine_tool -fsl2ras -oitk."
-        )
-    if b"Transform" not in start and not start.startswith(b"\x89HDF"):
-        raise InputError(f"{path} is not an ITK transform (.tfm, .txt, .mat, .h5) or a displacement field.")
-    if path.suffix.lower() in (".tfm", ".txt"):
-        with reading(path, "ITK transform"):
-            _check_text(path, path.read_text(encoding="latin-1"))
-
-
-def _check_text(path: Path, text: str) -> None:
-    """ITK fills in what a text file lacks, and takes memory for whatever grid it declares."""
-    for entry in re.split(r"(?m)^Transform:", text)[1:]:
-        name = entry.partition("\n")[0].strip()
-        if name.startswith("Composite"):
-            continue
-        lines = dict(re.findall(r"(?m)^(\w*Parameters):(.*)", entry))
-        if set(lines) != {"Parameters", "FixedParameters"}:
-            raise ValueError(f"its {name} lacks parameters")
-        free, fixed = ([float(x) for x in lines[key].split()] for key in ("Parameters", "FixedParameters"))
-        if "BSpline" in name or "Field" in name:
-            check_holds(path, 8 * 3 * math.prod(int(size) for size in fixed[:3]), 8 * len(free))
-        elif name.endswith("3_3") and len(fixed) < 3 and not name.startswith(("Translation", "Identity")):
-            raise ValueError(f"its {name} lacks its centre")
 
 
 def _matrix(path: Path, transform: Any) -> FloatArray:
@@ -103,7 +67,7 @@ def _sampled(path: Path, transform: Any) -> Volume:
             f"The B-spline in {path.name} was sampled as a displacement field, every {spacing.max():.3g} mm."
         )
     else:
-        raise InputError(f"{path} holds a non-linear transform without a grid in output space. {_CONVERT}")
+        raise InputError(f"{path} holds a non-linear transform without a grid in output space. {CONVERT}")
     check_image_size(path, (*grid[0], 3), 8)
     field = sitk.TransformToDisplacementField(transform, sitk.sitkVectorFloat64, *grid)
     vectors = sitk.GetArrayFromImage(field).transpose(2, 1, 0, 3)
