@@ -44,6 +44,13 @@ def test_a_broad_change_does_not_read_as_a_slip():
     assert "real change" in reading(shapes.paired_outliers(before, after), 3)
 
 
+def test_swapped_landmarks_read_as_swapped(result):
+    before, after = clean_study(0, n=30, k=8)
+    after[3, [1, 4]] = after[3, [4, 1]]
+    assert "each other's place" in reading(shapes.paired_outliers(before, after), 3)
+    assert "Several landmarks" in reading(result, 28)
+
+
 def test_the_files_hold_the_result(tmp_path):
     before, after = clean_study(1, n=14, k=8, d=3)
     before[2, 5] = before[2, 1]  # no spline starts from this subject, yet it is drawn

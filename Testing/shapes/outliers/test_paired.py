@@ -179,6 +179,12 @@ def test_rounding_is_never_taken_for_change():
     assert not result.screen.flagged.any()
 
 
+def test_changes_as_small_as_the_rounding_of_a_file_are_said():
+    before, _ = clean_study(0, n=12, k=6)
+    with pytest.warns(DataWarning, match="rounding of coordinates"):
+        shapes.paired_outliers(before, posed(before, 0).astype(np.float32))
+
+
 def test_one_changed_subject_among_unchanged_ones_is_found():
     before, _ = clean_study(0, n=12, k=6)
     after = before.copy()

@@ -22,6 +22,16 @@ def test_a_slip_is_blamed_on_its_own_landmark_alone_and_measured_in_the_subjects
     assert result.displacements[place] == pytest.approx(slipped[place] - after[place], abs=4 * NOISE)
 
 
+@pytest.mark.parametrize("occasion", [0, 1])
+@pytest.mark.parametrize("distance", [60, 200, 1e6])
+def test_a_wild_point_on_either_occasion_does_not_shift_the_blame(occasion, distance):
+    study = clean_study(1, n=20, k=7)
+    study[occasion][3, 2, 0] += distance
+    result = screen(*study)
+    assert np.flatnonzero(result.flagged[3]).tolist() == [2]
+    assert result.displacements[3, 2, 0] == pytest.approx(distance if occasion else -distance, rel=0.1)
+
+
 def test_swapped_landmarks_are_both_named():
     before, after = clean_study(0, n=30, k=10)
     after[8, [2, 5]] = after[8, [5, 2]]

@@ -102,6 +102,8 @@ def reading(result: PairedOutliers, case: int) -> str:
     count = result.screen.flagged[case].sum()
     if count == 1:
         return "One landmark stands out: check its digitising"
+    if _look_swapped(result, case):
+        return "Two landmarks are in each other's place: check their order"
     if count > 1:
         return "Several landmarks stand out: a local change, or mixed-up points"
     if _largest_ratios(result)[case] > result.false_alarms.ratio_limit:
@@ -112,7 +114,7 @@ def reading(result: PairedOutliers, case: int) -> str:
 def responsible_text(subspace: SubspaceOutliers, case: int, labels: Sequence[str]) -> str:
     """Return the landmarks behind a case's distance, and size if it counts, with their shares."""
     shares = subspace.landmark_shares[case]
-    parts = [(shares[landmark], labels[landmark]) for landmark in subspace.responsible(case)]
+    parts = [(shares[landmark], called(labels[landmark], "no.")) for landmark in subspace.responsible(case)]
     if shares.any() and (size := 1 - shares.sum()) > 0.2:
         parts.append((size, "size"))
     return listed([f"{name} ({share:.0%})" for share, name in sorted(parts, reverse=True)], most=3)
@@ -122,6 +124,11 @@ def ratio_text(ratio: float) -> str:
     if ratio >= 100:
         return "∞" if np.isinf(ratio) else f"{ratio:.3g}"
     return f"{ratio:.3f}" if 1 < ratio < 1.01 else f"{ratio:.2f}"
+
+
+def called(name: str, noun: str) -> str:
+    """Put a noun before a name that is a bare number, which would read as one of the figures."""
+    return f"{noun} {name}" if name.isdigit() else name
 
 
 def listed(items: Sequence[str], most: int = _MOST_NAMED) -> str:
@@ -136,7 +143,7 @@ def _bagplot_findings(result: PairedOutliers, names: Names) -> list[str]:
     counts = ", ".join(f"{s.outliers.sum()} in {name}" for name, s in result.items() if s.outliers.any())
     far = [case for case in outside if ratios[case] > result.false_alarms.ratio_limit]
     described = [
-        f"{names.ids[case]} ({ratio_text(ratios[case])} times the fence in "
+        f"{called(names.ids[case], 'subject')} ({ratio_text(ratios[case])} times the fence in "
         f"{flagging_subspaces(result, case)[0]})"
         for case in far or outside
     ]
@@ -153,8 +160,13 @@ def _screen_finding(result: PairedOutliers, names: Names) -> str:
     cases = sorted(np.flatnonzero(screen.flagged.any(axis=1)), key=lambda case: -screen.distances[case].max())
     if not cases:
         return "The landmark screen finds no single landmark whose change is unusual."
-    places = [[_called(names.labels[j]) for j in screened_landmarks(result, case)] for case in cases]
-    described = [f"{names.ids[case]} (at {listed(at, 2)})" for case, at in zip(cases, places, strict=True)]
+    places = [
+        [called(names.labels[j], "landmark") for j in screened_landmarks(result, case)] for case in cases
+    ]
+    described = [
+        f"{called(names.ids[case], 'subject')} (at {listed(at, 2)})"
+        for case, at in zip(cases, places, strict=True)
+    ]
     return (
         f"The landmark screen, which raises an alarm in 5% of clean studies, flags "
         f"{_counted(screen.flagged.sum(), 'landmark')} in {_counted(len(cases), 'subject')}: "
@@ -162,12 +174,18 @@ def _screen_finding(result: PairedOutliers, names: Names) -> str:
     )
 
 
+def _look_swapped(result: PairedOutliers, case: int) -> bool:
+    """Say whether just two landmarks are flagged, each near the place where the other was expected."""
+    flagged = result.screen.flagged[case]
+    if flagged.sum() != 2:
+        return False
+    found = result._pairs.after[case, flagged]
+    expected = found - result.screen.displacements[case, flagged]
+    return bool(np.linalg.norm(found - expected[::-1]) < 0.3 * np.linalg.norm(found - expected))
+
+
 def _largest_ratios(result: PairedOutliers) -> FloatArray:
     return np.max([subspace.bagplot.fence_ratios for subspace in result.values()], axis=0)
-
-
-def _called(label: str) -> str:
-    return f"landmark {label}" if label.isdigit() else label
 
 
 def _counted(count: int, noun: str) -> str:

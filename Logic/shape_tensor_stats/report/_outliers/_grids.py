@@ -11,7 +11,7 @@ from ...shapes._outliers import PairedOutliers
 from ...shapes._outliers._deformation import CREASE, Deformation, deform_grid
 from ...shapes._spline import ThinPlateSpline
 from .._figures import BLUE, GREEN, GREY, PAGE_WIDTH, RED, Picture, picture
-from ._findings import Names, flagging_subspaces, reading, screened_landmarks
+from ._findings import Names, called, flagging_subspaces, reading, screened_landmarks
 
 _CELLS, _CELLS_PER_LINE, _CELLS_PER_ARROW = 72, 3, 6
 _VISIBLE = 0.1  # the largest displacement is magnified up to this share of the shape's extent
@@ -80,9 +80,10 @@ def case_picture(result: PairedOutliers, case: int, names: Names) -> Picture:
     factor = _magnification(reference, path)
     whole = min(factor, _magnification(reference, pairs.changes[case]))
     blamed = screened_landmarks(result, case) or list(result[flagging[0]].responsible(case))
-    titles = [f"{names.ids[case][:16]}: change{_times(whole)}", f"Its unusual part{_times(factor)}"]
+    subject = called(names.ids[case], "Subject")
+    titles = [f"{subject[:16]}: change{_times(whole)}", f"Its unusual part{_times(factor)}"]
     titles += ["Curve décolletage", "After relaxation"] if relaxing else ["Landmarks"]
-    caption = f"{names.ids[case]}. {reading(result, case)}. " + (
+    caption = f"{subject}. {reading(result, case)}. " + (
         f"Relaxed in {relaxing}." if relaxing else "Not relaxed."
     )
     with picture(caption, height=_height(reference, len(titles))) as drawn:
@@ -142,7 +143,7 @@ def _draw_grid(axes: Any, field: Deformation, view: _View, darkest: float) -> No
     shades.set_clip_path(Polygon(field.outline[:, view], transform=axes.transData))
     lines = [*moved[::_CELLS_PER_LINE], *moved.transpose(1, 0, 2)[::_CELLS_PER_LINE]]
     axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.4))
-    axes.plot(*moved[field.creases].T, "s", color=GREEN, markersize=4, zorder=2.5, markeredgewidth=0)
+    axes.plot(*moved[field.creases].T, "o", color=GREEN, markersize=4, markeredgewidth=0, alpha=0.45)
     arrows = np.zeros_like(field.inside)
     arrows[::_CELLS_PER_ARROW, ::_CELLS_PER_ARROW] = True
     arrows &= field.inside & (field.sizes > 0.1 * darkest)

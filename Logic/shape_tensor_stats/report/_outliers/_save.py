@@ -13,6 +13,7 @@ from .._page import Page, Section, Table, write_report
 from ._files import summarise, write_relaxed, write_tables
 from ._findings import (
     Names,
+    called,
     caveats,
     findings,
     flagged_cases,
@@ -114,7 +115,7 @@ def _case_row(result: PairedOutliers, case: int, names: Names) -> tuple[str, ...
     flagging, screen = flagging_subspaces(result, case), result.screen
     ratios = [f"{name} {ratio_text(result[name].bagplot.fence_ratios[case])}" for name in flagging]
     screened = [
-        f"{names.labels[landmark]} ({screen.distances[case, landmark]:.3g}\N{NO-BREAK SPACE}SD, "
+        f"{called(names.labels[landmark], 'no.')} ({screen.distances[case, landmark]:.3g} SD, "
         f"off by {np.linalg.norm(screen.displacements[case, landmark]):.3g})"
         for landmark in screened_landmarks(result, case)
     ]

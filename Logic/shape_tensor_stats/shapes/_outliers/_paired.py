@@ -17,6 +17,8 @@ from ._pairs import Pairs, align_pairs
 from ._screen import LandmarkScreen, screen_landmarks
 from ._subspace import SubspaceOutliers, analyse_subspace
 
+_TINY_CHANGE = 1e-5  # of centroid size
+
 
 @dataclass(frozen=True, eq=False)
 class PairedOutliers(Mapping[str, SubspaceOutliers]):
@@ -103,6 +105,11 @@ def _warn_of_limits(result: PairedOutliers) -> None:
     elif empty:
         reason = f"{k} landmarks in {p}D cannot bend" if k == p + 1 else "The changes do not vary there"
         warn(f"No outlier can be found in these subspaces: {', '.join(empty)}. {reason}.")
+    if len(empty) < len(result) and np.ptp(result.changes, axis=0).max() < _TINY_CHANGE:
+        warn(
+            f"The changes of shape differ by less than {_TINY_CHANGE:.3%} of the specimens' size, so what is "
+            "flagged in them may be the rounding of coordinates. Check that the two occasions differ."
+        )
     if thin := [name for name, subspace in result.items() if np.isinf(subspace.bagplot.fence_ratios).any()]:
         warn(
             f"The fence has no width on some side ({', '.join(thin)}), because too many subjects changed "

@@ -20,6 +20,7 @@ from ._pairs import RESOLUTION, Pairs
 LEVEL = 0.05
 _CORE = 0.75  # share of the subjects from which the first estimates are made
 _READMITTED = 0.9995  # share of Gaussian changes that the final estimates take in
+_WILD = 1.5  # factor by which most of a landmark's distances to the others changed, size apart
 _LEAST_VARIANCE = (1000 * RESOLUTION) ** 2
 _CHANGES_PER_BLOCK = 2**15
 _CHANGES_IN_ALL = 4_000_000  # bounds the work on the mixed studies, down to 199 of them
@@ -123,21 +124,44 @@ def _limit(residuals: FloatArray, distances: FloatArray, progress: Progress) -> 
 
 
 def _refit(
-    pairs: Pairs, case: int, spread: _Spread, distances: FloatArray, limit: float
+    pairs: Pairs, case: int, spread: _Spread, alarm: FloatArray, limit: float
 ) -> tuple[FloatArray, FloatArray]:
     """Align a flagged subject again without its worst landmarks, one by one; return distances and shifts.
 
     Least squares spreads one landmark's slip over all the others, which would then be blamed too.
     """
     k, p = pairs.first.shape[1:]
-    second, expected = pairs.second[case], pairs.first[case] + spread.mean[..., 0]
-    trusted = np.ones(k, dtype=bool)
-    matrix, residuals, alarm = np.eye(p + 1), second - expected, distances
-    while distances[trusted].max() > limit and trusted.sum() > max(p + 1, k // 2 + 1):
+    first, second, fewest = pairs.first[case], pairs.second[case], max(p + 1, k // 2 + 1)
+
+    def compare(first: FloatArray, trusted: BoolArray) -> tuple[FloatArray, FloatArray]:
+        expected = first + spread.mean[..., 0]
+        fitted, linear = _fit(second, expected, trusted)
+        squares = spread.squared_distances((fitted - first)[..., None])[:, 0]
+        return np.sqrt(squares), (fitted - expected) @ np.linalg.inv(linear)
+
+    distances, shifts = alarm, second - first - spread.mean[..., 0]
+    trusted = ~_wild(first, second)
+    if fewest <= trusted.sum() < k:
+        first, _ = _fit(first, pairs.reference, trusted)
+        distances, shifts = compare(first, trusted)
+    else:
+        trusted[:] = True
+    while distances[trusted].max() > limit and trusted.sum() > fewest:
         trusted[np.where(trusted, distances, 0).argmax()] = False
-        matrix = fit_rigid(second[trusted], expected[trusted], scale=True)
-        residuals = second @ matrix[:p, :p].T + matrix[:p, p] - expected
-        distances = np.sqrt(spread.squared_distances(residuals[..., None] + spread.mean))[:, 0]
-    # The landmark that raised the alarm stays flagged, whatever the new alignment makes of it.
-    distances = np.where(np.arange(k) == alarm.argmax(), np.maximum(distances, alarm), distances)
-    return distances, residuals @ np.linalg.inv(matrix[:p, :p].T) @ pairs.to_own[case]
+        distances, shifts = compare(first, trusted)
+    if distances.max() <= limit:  # the new alignment may move the blame, but not withdraw the alarm
+        distances[alarm.argmax()] = alarm.max()
+    return distances, shifts @ pairs.to_own[case]
+
+
+def _fit(shape: FloatArray, target: FloatArray, trusted: BoolArray) -> tuple[FloatArray, FloatArray]:
+    """Return ``shape`` under the similarity that fits its trusted landmarks, and that map's linear part."""
+    matrix = fit_rigid(shape[trusted], target[trusted], scale=True)
+    return shape @ matrix[:-1, :-1].T + matrix[:-1, -1], matrix[:-1, :-1].T
+
+
+def _wild(first: FloatArray, second: FloatArray) -> BoolArray:
+    """Find, with no alignment, landmarks so far off on either occasion that they would govern one."""
+    before, after = (np.log(scipy.spatial.distance.pdist(shape) + RESOLUTION) for shape in (first, second))
+    growths = scipy.spatial.distance.squareform(after - before - np.median(after - before))
+    return np.abs(np.median(growths, axis=1)) > np.log(_WILD)
