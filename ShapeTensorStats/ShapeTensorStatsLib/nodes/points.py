@@ -54,6 +54,8 @@ def style_points(node: Any, colour: str, *, size: float = 2.0, labels: bool = Fa
         display.SetGlyphScale(size)
         display.SetTextScale(2.5)
         display.SetPointLabelsVisibility(labels)
+        display.SetOccludedVisibility(labels)  # or a point behind another loses its label
+        display.SetOccludedOpacity(1.0)
         display.SetPropertiesLabelVisibility(False)
 
 
