@@ -6,6 +6,7 @@ import numpy as np
 import scipy
 
 from .._types import Array, BoolArray, FloatArray, IntArray
+from ._components import aligned_rows
 
 _SLACK = 1 + 1e-4  # a radius of exactly one voxel must reach its neighbours, whatever the header's rounding
 _WIDE = 150  # voxels from which a Fourier transform is faster than additions
@@ -77,7 +78,7 @@ class BallSums:
         sums = np.empty((len(channels), len(centres)))
         for channel, result in zip(channels, sums, strict=True):
             padded[sources] = channel
-            _sum_discs(padded, discs).take(centres, out=result)
+            _sum_discs(padded, discs).take(centres, out=result, mode="clip")
         return sums
 
     def by_transform(self, channels: FloatArray) -> FloatArray:
@@ -90,7 +91,7 @@ class BallSums:
             volume.ravel()[sources] = channel
             spectrum = scipy.fft.rfftn(volume)
             spectrum *= response
-            scipy.fft.irfftn(spectrum, shape, overwrite_x=True).take(centres, out=result)
+            scipy.fft.irfftn(spectrum, shape, overwrite_x=True).take(centres, out=result, mode="clip")
         return sums
 
     @cached_property
@@ -127,7 +128,7 @@ def _sum_shifted(terms: list[FloatArray]) -> FloatArray:
     if len(terms) == 1:
         return terms[0]
     length = min(map(len, terms))
-    total = terms[0][:length] + terms[1][:length]
+    total = np.add(terms[0][:length], terms[1][:length], out=aligned_rows(1, (length,))[0])
     for term in terms[2:]:
         total += term[:length]
     return total

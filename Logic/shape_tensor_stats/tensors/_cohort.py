@@ -28,7 +28,7 @@ from ._scan import checked_census, mask_on_grid, on_grid_of, scan, warn_if_units
 Images: TypeAlias = TensorImage | Iterable[TensorImage] | Mapping[str, TensorImage]
 Tensors: TypeAlias = tuple[IntArray, FloatArray]  # rising flat voxel indices (n,), and components (6, n)
 
-CHUNK = 4096
+CHUNK = 2048
 _ROWS = 7  # the index and six components
 
 

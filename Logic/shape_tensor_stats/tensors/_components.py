@@ -21,6 +21,8 @@ from .._types import FloatArray, IntArray
 R = TypeVar("R")
 
 BLOCK = 16384  # tensors: long enough to hide the interpreter, short enough to stay in the cache
+_LINE = 8  # doubles in a cache line
+_ROUNDING = 1e-15  # of the trace: an asymmetry too small to be worth averaging away
 _ASYMMETRY = 1e-4  # of the largest element: far above rounding, far below a mistake
 
 
@@ -35,7 +37,16 @@ def as_matrices(values: ArrayLike, name: str) -> FloatArray:
 
 def in_blocks(function: Callable[[slice], R], count: int, progress: Progress = None) -> list[R]:
     """Call ``function`` on blocks of ``count`` tensors, so short that their scratch memory hardly counts."""
-    return map_blocks(function, count, min(max(count // 48, BLOCK // 8), BLOCK), progress=progress)
+    return map_blocks(function, count, min(max(count // 64, BLOCK // 8), BLOCK), progress=progress)
+
+
+def aligned_rows(count: int, shape: tuple[int, ...]) -> FloatArray:
+    """Return an empty array (count, *shape) whose rows start on cache lines, as vector instructions like."""
+    size = math.prod(shape)
+    padded = size + -size % _LINE
+    memory = np.empty(count * padded + _LINE)
+    start = -memory.ctypes.data // memory.itemsize % _LINE
+    return memory[start : start + count * padded].reshape(count, padded)[:, :size].reshape(count, *shape)
 
 
 def count_of(matrices: FloatArray) -> int:
@@ -53,12 +64,18 @@ def take(matrices: FloatArray, which: slice | IntArray) -> FloatArray:
 def to_components(matrices: FloatArray) -> FloatArray:
     """Return the components of matrices (..., m, m) in double precision, refusing unsymmetric ones."""
     m = matrices.shape[-1]
-    components = np.empty((m * (m + 1) // 2, *matrices.shape[:-2]))
+    rows = aligned_rows(m * (m + 1) // 2 + 2, matrices.shape[:-2])
+    components, excess, rounding = rows[:-2], rows[-2, ...], rows[-1, ...]
     for row, (i, j) in enumerate(_positions(m)):
         components[row] = matrices[..., i, j]
-    for row, (i, j) in enumerate(_positions(m)[m:], start=m):
-        if not np.array_equal(components[row], matrices[..., j, i]):
-            _symmetrise(components, row, matrices[..., j, i])
+    with np.errstate(invalid="ignore"):
+        np.abs(components[:m].sum(axis=0, out=rounding), out=rounding)
+        rounding *= _ROUNDING
+        for row, (i, j) in enumerate(_positions(m)[m:], start=m):
+            excess[...] = matrices[..., j, i]
+            excess -= components[row]
+            if (np.abs(excess) > rounding).any():
+                _symmetrise(components, row, excess)
     return components
 
 
@@ -108,13 +125,11 @@ def _positions(m: int) -> list[tuple[int, int]]:
     return [(i, i) for i in range(m)] + [(i, j) for i in range(m) for j in range(i + 1, m)]
 
 
-def _symmetrise(components: FloatArray, row: int, mirrored: FloatArray) -> None:
-    with np.errstate(invalid="ignore"):
-        excess = mirrored - components[row]
-        size = np.abs(excess)
-        doubtful = size > _ASYMMETRY * np.abs(components[0])
-        if doubtful.any() and (size > _ASYMMETRY * np.abs(components).max(axis=0)).any():
-            raise InputError(
-                "The matrices are not symmetric. The last two axes must be the rows and columns of a tensor."
-            )
-        components[row] += excess / 2
+def _symmetrise(components: FloatArray, row: int, excess: FloatArray) -> None:
+    size = np.abs(excess)
+    doubtful = size > _ASYMMETRY * np.abs(components[0])
+    if doubtful.any() and (size > _ASYMMETRY * np.abs(components).max(axis=0)).any():
+        raise InputError(
+            "The matrices are not symmetric. The last two axes must be the rows and columns of a tensor."
+        )
+    components[row] += excess / 2

@@ -10,6 +10,7 @@ from .._checks import as_floats
 from .._errors import InputError
 from .._record import warn
 from .._types import FloatArray, IntArray
+from ._components import aligned_rows
 from ._flat import NEAR_ZERO, box_cox
 from ._spectrum import Spectrum
 
@@ -72,29 +73,37 @@ class Transformation:
         self._logs, self._log_determinant = logs[:-1], logs.sum(axis=0)
         self._gaps = np.diff(logs, axis=0)
         self._gaps[self._gaps == 0] = 1e-30
-        self._plain_differences = self._powers(1.0)[1]
+        self._reciprocals = 1 / self._powers(1.0)[1]
 
     def __call__(self, alpha: float) -> tuple[FloatArray, FloatArray]:
         """Return the coordinates (p, ...) and the log Jacobian (...)."""
-        values, differences = self._powers(alpha)
+        values, ratios = self._powers(alpha)
+        ratios *= self._reciprocals
         jacobian = (alpha - 1) * self._log_determinant
-        for start in range(0, len(differences), 3):  # a logarithm costs more than a few products
-            few = slice(start, start + 3)
-            jacobian += np.log(np.prod(differences[few] / self._plain_differences[few], axis=0))
+        for start in range(0, len(ratios), 3):  # a logarithm costs more than a few products
+            product, *others = ratios[start : start + 3]
+            for ratio in others:
+                product *= ratio
+            jacobian += np.log(product, out=product)
         return self._spectrum.compose(values), jacobian
 
     def _powers(self, alpha: float) -> tuple[FloatArray, FloatArray]:
         """Return the eigenvalues of the coordinates, and their differences for every i < j."""
         m = len(self._gaps) + 1
-        values = np.empty_like(self._spectrum.values)
-        differences = np.empty((m * (m - 1) // 2, *values.shape[1:]))
-        powers = np.exp(alpha * self._logs)
-        values[0] = box_cox(self._logs[0], alpha) if abs(alpha) < NEAR_ZERO else powers[0] / alpha
-        np.multiply(powers, box_cox(self._gaps, alpha), out=differences[: m - 1])
+        rows = aligned_rows(m * (m + 1) // 2, self._log_determinant.shape)
+        values, differences, steps = rows[:m], rows[m:], rows[m : 2 * m - 1]
+        if abs(alpha) < NEAR_ZERO:
+            np.multiply(np.exp(alpha * self._logs), box_cox(self._gaps, alpha), out=steps)
+            values[0] = box_cox(self._logs[:1], alpha)[0]
+        else:
+            np.exp(np.multiply(self._logs, alpha, out=values[:-1]), out=values[:-1])
+            values[:-1] *= 1 / alpha
+            np.expm1(np.multiply(self._gaps, alpha, out=steps), out=steps)
+            steps *= values[:-1]
         for i in range(m - 1):
-            np.add(values[i], differences[i], out=values[i + 1])
+            np.add(values[i], steps[i], out=values[i + 1])
         for row, (i, j) in enumerate(combinations(range(m - 1), 2), start=m - 1):
-            differences[i : j + 1].sum(axis=0, out=differences[row])
+            np.add(steps[i] if j == i + 1 else differences[row - 1], steps[j], out=differences[row])
         return values, differences
 
 

@@ -17,7 +17,7 @@ from ._image import TensorImage, check_image
 from ._metric import choose_metric
 from ._quality import USABLE, Census
 from ._scan import Block, checked_census, on_grid_of, scan, warn_if_units_differ
-from ._spectrum import principal_projector
+from ._spectrum import largest_only
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,17 +70,22 @@ def quiet_maps(
 
     def visit(block: Block) -> None:
         values = block.spectrum.values
-        squares = principal_projector(block.spectrum)[:3].astype(np.float32)
-        index = block.index
+        squares = block.spectrum.compose(largest_only(values), 3).astype(np.float32)
         if not block.usable.all():
-            index, values, squares = (a.compress(block.usable, axis=-1) for a in (index, values, squares))
+            values = np.where(block.usable, values, 1.0)
+        first, last = block.index[[0, -1]]
+        index = (
+            slice(first, last + 1) if last - first < len(block.index) else block.index
+        )  # a slice is faster
         ratios = log_ratios(values).astype(np.float32)
-        brightness = 255 * anisotropy_of_logs(ratios, 1.0)
-        diffusivity[index] = values.mean(axis=0)
+        diffusivity[index] = (values[0] + values[1] + values[2]) * block.usable / 3
         for row, ratio in zip(logs, ratios, strict=True):
             row[index] = ratio
-        for channel, square in zip(colour.T, squares, strict=True):
-            channel[index] = np.sqrt(np.abs(square)) * brightness + 0.5
+        np.sqrt(np.abs(squares, out=squares), out=squares)
+        squares *= 255 * anisotropy_of_logs(ratios, 1.0)
+        squares += 0.5
+        for channel, level in zip(colour.T, squares, strict=True):
+            channel[index] = level if block.usable.all() else np.where(block.usable, level, 0)
 
     kinds = scan(image, visit, progress=progress)
     census, shape = checked_census(kinds), image.shape

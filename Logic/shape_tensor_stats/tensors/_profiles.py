@@ -16,7 +16,7 @@ from .._progress import Progress, stages
 from .._types import BoolArray, FloatArray, IntArray
 from ._balls import Ball, BallSums
 from ._cohort import Chunk, Cohort
-from ._components import BLOCK, dot
+from ._components import BLOCK
 from ._likelihood import Transformation, profile
 from ._spectrum import decompose
 
@@ -111,11 +111,13 @@ def _add_moments(chunk: Chunk, alphas: FloatArray, moments: FloatArray) -> None:
         for alpha, sums in zip(alphas, moments, strict=True):
             with np.errstate(all="ignore"):
                 coordinates, jacobian = transformation(alpha)
-                coordinates[:, *absent], jacobian[absent] = 0, 0
+                if absent[0].size:
+                    coordinates[:, *absent], jacobian[absent] = 0, 0
                 sums[0] += jacobian.sum(axis=0)
                 sums[1 : 1 + P] += coordinates.sum(axis=1)
-                for row, (i, j) in enumerate(_PAIRS, start=1 + P):
-                    sums[row] += dot(coordinates[i], coordinates[j])
+                for i in range(P):
+                    row = 1 + P + _PAIRS.index((i, 0))
+                    sums[row : row + i + 1] += np.einsum("kn,jkn->jn", coordinates[i], coordinates[: i + 1])
 
 
 def _fit(task: _Task, sums: BallSums, moments: FloatArray) -> FloatArray:

@@ -55,18 +55,19 @@ def scan(
     kinds = np.full(math.prod(image.shape), ZERO, dtype=np.uint8)
 
     def work(block: slice) -> None:
-        present = np.True_ if mask is None else mask[block]
-        if not present.any():
+        if mask is not None and not mask[block].any():
             return
         components = take(image.tensors, block)
-        index = np.flatnonzero(present & (components != 0).any(axis=0))
+        filled = (components != 0).any(axis=0)
+        index = np.flatnonzero(filled if mask is None else filled & mask[block])
         if not index.size:
             return
         if index.size < components.shape[1]:
             components = components.take(index, axis=1)
         spectrum = decompose(components)
+        found = classify(spectrum.values, *limits)
+        kinds[block][slice(None) if filled.size == index.size else index] = found
         index += block.start
-        kinds[index] = found = classify(spectrum.values, *limits)
         visit(Block(index, components, spectrum, found == USABLE))
 
     map_blocks(work, len(kinds), BLOCK, progress=progress)

@@ -17,7 +17,7 @@ from .._page import Page, Section, Table, write_report
 from ._evidence import interpolation_section, summarise_errors
 from ._findings import CHECK_DIRECTIONS, caveats, findings, grid_text, mean_within, metric_text
 from ._folder import REFERENCE, write_image, write_maps
-from ._slices import colour_layer, magnitude_layer, slices_picture
+from ._slices import VIRIDIS, colour_layer, magnitude_layer, slices_picture
 
 MEAN = "tensor mean"
 _MOST_SUBJECTS_SHOWN = 25
@@ -54,7 +54,7 @@ def save_mean_image(
         advance(progress, 0.4)
         layers = [
             colour_layer(quiet_maps(result.image)[0], "Direction of the mean"),
-            magnitude_layer("Spread", result.spread, affine, tissue, "viridis"),
+            magnitude_layer("Spread", result.spread, affine, tissue, VIRIDIS),
         ]
         caption = f"The spread is the root mean squared distance from the mean. {CHECK_DIRECTIONS}"
         sections = [

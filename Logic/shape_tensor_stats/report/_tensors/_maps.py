@@ -11,7 +11,7 @@ from ...tensors._flat import Alpha, as_alpha
 from .._page import Page, Section, write_report
 from ._findings import DISTANCE_UNIT, caveats, counted, findings, mean_within, metric_text, shown_anisotropy
 from ._folder import REFERENCE, write_maps
-from ._slices import colour_layer, magnitude_layer, slices_picture
+from ._slices import VIRIDIS, colour_layer, magnitude_layer, slices_picture
 
 MAPS, DISTANCE = "tensor maps", "tensor distance"
 
@@ -31,9 +31,9 @@ def save_scalar_maps(
         write_maps(folder, {**volumes, "mask": result.mask}, result.affine, nifti)
         advance(progress, 0.5)
         layers = [
-            magnitude_layer(name, anisotropy, result.affine, result.mask, "gray"),
+            magnitude_layer(name, anisotropy, result.affine, result.mask),
             colour_layer(result),
-            magnitude_layer("Mean diffusivity", result.mean_diffusivity, result.affine, result.mask, "gray"),
+            magnitude_layer("Mean diffusivity", result.mean_diffusivity, result.affine, result.mask),
         ]
         caption = "The middle slices. The colour's brightness is the usual FA, whatever α is."
         sections = [Section("The maps", [slices_picture(caption, layers)])]
@@ -83,7 +83,7 @@ def save_distance_map(
     }
     with output_folder(out, DISTANCE) as folder:
         write_maps(folder, {"distance": result}, affine, nifti)
-        layer = magnitude_layer("Distance", result, affine, known, "viridis")
+        layer = magnitude_layer("Distance", result, affine, known, VIRIDIS)
         slices = slices_picture(
             "The middle slices. Black voxels lack a usable tensor in either image.", [layer]
         )

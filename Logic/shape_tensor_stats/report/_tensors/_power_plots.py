@@ -8,7 +8,7 @@ from ...tensors import PowerMap
 from ...tensors._likelihood import DROP
 from .._figures import BLUE, GREY, RED, SKY, Picture, picture
 from ._findings import local_estimates
-from ._slices import Layer
+from ._slices import WARM, Layer
 
 _MOST_DOTS = 3000
 _AXES = ("Left to right (mm)", "Posterior to anterior (mm)", "Inferior to superior (mm)")
@@ -38,7 +38,8 @@ def profile_picture(result: PowerMap) -> Picture:
 def alpha_layer(result: PowerMap) -> Layer:
     alpha = local_estimates(result)[0]
     low, high = np.quantile(alpha, (0.02, 0.98))
-    return Layer("α", result.alpha, result.affine, result._support, "YlOrRd_r", (low - 0.01, high + 0.01))
+    limits = np.floor(10 * low) / 10, np.floor(10 * high + 1) / 10
+    return Layer("α", result.alpha, result.affine, result._support, WARM, limits)
 
 
 def trend_picture(result: PowerMap) -> Picture:

@@ -1,8 +1,15 @@
-"""Axial, coronal and sagittal slices of volumes, the right way up whatever the order of their axes."""
+"""Axial, coronal and sagittal slices of volumes, the right way up whatever the order of their axes.
 
-from collections.abc import Sequence
+They are drawn with Matplotlib's own Pillow and font, but without Matplotlib: importing it and laying out nine
+panels takes as long as mapping ten million tensors.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from importlib.util import find_spec
+from io import BytesIO
 from itertools import permutations
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,23 +17,30 @@ import numpy as np
 from ..._types import Array, BoolArray, FloatArray
 from ..._volume import voxel_sizes
 from ...tensors import ScalarMaps
-from .._figures import GREY, Picture, picture
+from .._figures import Picture
 
 # The name, the world axes across and up, and what lies at the left and right.
 VIEWS = (("Axial", 0, 1, "LR"), ("Coronal", 0, 2, "LR"), ("Sagittal", 1, 2, "PA"))
+
+# Colour scales, as evenly spaced stops.
+GREYS = ("000000", "ffffff")
+WARM = ("800026", "e31a1c", "fd8d3c", "fed976", "ffffcc")
+VIRIDIS = ("440154", "3b528b", "21918c", "5ec962", "fde725")
+
 _FULL_COLOUR = 170  # of 255: most tissue has a low FA, and would be too dark to read
-_ROW_HEIGHT = 2.5  # inches
+_NO_VALUE = 110  # the grey of tissue whose value is NaN
+_PANEL, _GAP, _LEFT, _TOP, _RIGHT = 330, 10, 32, 30, 118  # pixels
 
 
 @dataclass(frozen=True)
 class Layer:
-    """A row of slices. ``data`` is a scalar or colour volume, shown over grey ``tissue`` unless it is NaN."""
+    """A row of slices. ``data`` is a scalar or colour volume, shown where there is ``tissue``."""
 
     label: str
     data: Array
     affine: FloatArray
     tissue: BoolArray
-    colours: str = "gray"
+    scale: Sequence[str] = GREYS
     limits: tuple[float, float] = (0.0, 1.0)
 
 
@@ -35,62 +49,95 @@ def colour_layer(maps: ScalarMaps, label: str = "Direction") -> Layer:
 
 
 def magnitude_layer(
-    label: str, data: FloatArray, affine: FloatArray, tissue: BoolArray, colours: str
+    label: str, data: FloatArray, affine: FloatArray, tissue: BoolArray, scale: Sequence[str] = GREYS
 ) -> Layer:
     """Return a layer whose scale runs from 0 to nearly the largest value."""
-    values = sample_of(data, tissue)
-    return Layer(label, data, affine, tissue, colours, (0.0, float(np.quantile(values, 0.99)) or 1.0))
-
-
-def sample_of(data: Array, tissue: BoolArray) -> Array:
-    """Return enough values for a histogram or a colour scale."""
-    coarse = (slice(None, None, 1 + int((np.count_nonzero(tissue) / 2e5) ** (1 / 3))),) * 3
-    return data[coarse][tissue[coarse]] if tissue[coarse].any() else data[tissue]
+    coarse = (slice(None, None, 1 + int((np.count_nonzero(tissue) / 1e5) ** (1 / 3))),) * 3
+    values = data[coarse][tissue[coarse]] if tissue[coarse].any() else data[tissue]
+    return Layer(label, data, affine, tissue, scale, (0.0, float(f"{np.quantile(values, 0.99):.2g}") or 1.0))
 
 
 def slices_picture(caption: str, layers: Sequence[Layer]) -> Picture:
-    """Draw a row for each layer, through the middle of its values, in the planes of its own grid."""
-    with picture(caption, height=0.3 + _ROW_HEIGHT * len(layers)) as result:
-        grid = result.figure.subplots(len(layers), 3, squeeze=False)
-        for row, layer in zip(grid, layers, strict=True):
-            image = _draw(row, layer)
-            row[0].set_ylabel(layer.label)
-            if layer.data.ndim == 3:
-                result.figure.colorbar(image, cax=row[-1].inset_axes((1.04, 0.05, 0.05, 0.9)))
-        for axes, (name, *_) in zip(grid[0], VIEWS, strict=True):
-            axes.set_title(name)
-    return result
+    """Draw a row for each layer, through the middle of its tissue, in the planes of its own grid."""
+    sheet = _Sheet(len(layers))
+    for row, layer in enumerate(layers):
+        top = _TOP + row * (_PANEL + _GAP)
+        sheet.label(layer.label, top)
+        for column, ((name, _, _, sides), (pixels, size)) in enumerate(
+            zip(VIEWS, _planes(layer), strict=True)
+        ):
+            sheet.panel(pixels, size, _LEFT + column * (_PANEL + _GAP), top, sides, "" if row else name)
+        if layer.data.ndim == 3:
+            sheet.colour_bar(layer, _LEFT + 3 * (_PANEL + _GAP), top)
+    return Picture(caption, None, sheet.png())  # type: ignore[arg-type]
 
 
-def mark_sides(axes: Any, sides: str) -> None:
-    """Make a black, bare panel with a letter at each side."""
-    axes.set(xticks=[], yticks=[], facecolor="black")
-    axes.spines[:].set_visible(False)
-    for x, letter in zip((0.04, 0.96), sides, strict=True):
-        axes.text(x, 0.05, letter, color="white", ha="center", va="center", transform=axes.transAxes)
+class _Sheet:
+    def __init__(self, rows: int) -> None:
+        from PIL import Image, ImageDraw, ImageFont
+
+        size = (_LEFT + 3 * (_PANEL + _GAP) + _RIGHT, _TOP + rows * (_PANEL + _GAP))
+        self._image = Image.new("RGB", size, "white")
+        self._draw = ImageDraw.Draw(self._image)
+        package = Path(getattr(find_spec("matplotlib"), "origin", "")).parent
+        font = package / "mpl-data/fonts/ttf/DejaVuSans.ttf"
+        self._font: Any = ImageFont.truetype(font, 17) if font.exists() else ImageFont.load_default()
+
+    def panel(self, pixels: Array, size: FloatArray, left: int, top: int, sides: str, title: str) -> None:
+        """Centre pixels on a black square. ``size`` is their width and height, as shares of it."""
+        self._draw.rectangle((left, top, left + _PANEL, top + _PANEL), "black")
+        width, height = np.ceil(size * _PANEL).astype(int).tolist()
+        self._paste(pixels, left + (_PANEL - width) // 2, top + (_PANEL - height) // 2, width, height)
+        self._draw.text((left + _PANEL / 2, top - 14), title, "black", self._font, "mm")
+        for x, letter in zip((14, _PANEL - 14), sides, strict=True):
+            self._draw.text((left + x, top + _PANEL - 14), letter, "white", self._font, "mm")
+
+    def colour_bar(self, layer: Layer, left: int, top: int) -> None:
+        top, height = top + 12, _PANEL - 24
+        self._paste(_coloured(np.linspace(*layer.limits, height)[:, None], layer), left, top, 16, height)
+        self._draw.rectangle((left, top, left + 16, top + height), outline="black")
+        for y, value in zip(np.linspace(top + height, top, 3), np.linspace(*layer.limits, 3), strict=True):
+            self._draw.text((left + 22, y), f"{value:.3g}", "black", self._font, "lm")
+
+    def label(self, text: str, top: int) -> None:
+        from PIL import Image, ImageDraw
+
+        strip = Image.new("RGB", (_PANEL, _LEFT), "white")
+        ImageDraw.Draw(strip).text((_PANEL / 2, _LEFT / 2), text, "black", self._font, "mm")
+        self._image.paste(strip.rotate(90, expand=True), (0, top))
+
+    def png(self) -> bytes:
+        buffer = BytesIO()
+        self._image.save(buffer, "png", compress_level=1)
+        return buffer.getvalue()
+
+    def _paste(self, pixels: Array, left: int, top: int, width: int, height: int) -> None:
+        from PIL import Image
+
+        upright = Image.fromarray(pixels[::-1].astype(np.uint8))
+        self._image.paste(upright.resize((width, height), Image.Resampling.BOX), (left, top))
 
 
-def _draw(row: Any, layer: Layer) -> Any:
+def _planes(layer: Layer) -> Iterator[tuple[Array, FloatArray]]:
+    """Yield the RGB pixels of each view, bottom row first, and their size as shares of a panel."""
     data, sizes = _upright(layer.data, layer.affine)
     tissue, _ = _upright(layer.tissue, layer.affine)
     occupied = [np.flatnonzero(tissue.any(axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
     box = tuple(slice(indices[0], indices[-1] + 1) for indices in occupied)
     data, tissue = data[box], tissue[box]
-    half = 0.53 * (sizes * tissue.shape).max()
-    for axes, (_, across, up, sides) in zip(row, VIEWS, strict=True):
+    extent = sizes * tissue.shape
+    for _, across, up, _ in VIEWS:
         values, inside = _middle_plane(data, tissue, 3 - across - up)
-        width, height = (sizes * tissue.shape)[[across, up]] / 2
-        place = {"origin": "lower", "extent": (-width, width, -height, height)}
-        if values.ndim == 3:
-            image = axes.imshow(np.minimum(values / _FULL_COLOUR, 1), **place)
-        else:
-            if np.isnan(values[inside]).any():
-                axes.imshow(inside[..., None] * np.array(list(bytes.fromhex(GREY[1:]))), **place)
-            low, high = layer.limits
-            image = axes.imshow(np.where(inside, values, np.nan), layer.colours, vmin=low, vmax=high, **place)
-        axes.set(xlim=(-half, half), ylim=(-half, half))
-        mark_sides(axes, sides)
-    return image
+        pixels = (
+            np.minimum(values * (255 / _FULL_COLOUR), 255) if values.ndim == 3 else _coloured(values, layer)
+        )
+        yield pixels * inside[..., None], 0.94 * extent[[across, up]] / extent.max()
+
+
+def _coloured(values: FloatArray, layer: Layer) -> FloatArray:
+    stops = np.array([list(bytes.fromhex(colour)) for colour in layer.scale])
+    channels = [np.interp(values, np.linspace(*layer.limits, len(stops)), channel) for channel in stops.T]
+    return np.nan_to_num(np.stack(channels, axis=-1), nan=_NO_VALUE)
 
 
 def _middle_plane(data: Array, tissue: BoolArray, axis: int) -> tuple[Array, BoolArray]:

@@ -14,7 +14,7 @@ from .._figures import SKY, Picture, picture
 from .._page import Page, Section, write_report
 from ._findings import caveats, findings
 from ._folder import REFERENCE
-from ._slices import VIEWS, mark_sides
+from ._slices import VIEWS
 
 NAME = "tensor track"
 _MOST_POINTS_DRAWN = 25_000
@@ -75,7 +75,9 @@ def _views_picture(result: Tracts) -> Picture:
             flat = list(segments[order][..., [across, up]])
             axes.add_collection(LineCollection(flat, colors=colours[order], linewidths=0.7), autolim=False)
             axes.set(title=name, aspect="equal", xlim=limits[across], ylim=limits[up])
-            mark_sides(axes, sides)
+            axes.set(xticks=[], yticks=[], facecolor="black")
+            for x, letter in zip((0.04, 0.96), sides, strict=True):
+                axes.text(x, 0.03, letter, color="white", ha="center", transform=axes.transAxes)
     return figure
 
 
