@@ -1,5 +1,7 @@
 """A smooth background under the structures, interpolated from their surroundings."""
 
+from dataclasses import replace
+
 import numpy as np
 import scipy
 
@@ -8,41 +10,50 @@ from ._filters import blur, grown, ratio
 from ._trixels import Trixels
 
 _FEWEST_AROUND = 20  # trixels
-_LEAST_SHARE = 0.05  # of the signal under the structures
+_LEAST_SHARE = 0.12  # of the signal under the structures
 _MOST_NEGATIVE = 0.03  # of what remains
-_MOST_CELLS = 700
+_MOST_NODES = 700
+_SOFTNESS = 0.2  # share of the image's width over which the background is averaged
+_CONTRAST = 0.2  # share by which a structure exceeds the background
+_ORGAN_ON_RIM = 2.0  # times the rim's median
+_LEAST_TRUST = 0.05
 
 
 def surroundings(trixels: Trixels, regions: BoolArray | None) -> BoolArray | None:
-    """Return the trixels well outside the regions or, without regions, about as dim as the image's rim."""
+    """Return the trixels clear of the regions or, without regions, no brighter than the rim implies."""
     present = trixels.sizes > 0
     if present.ndim < 2:
         return None
-    if regions is not None:
-        raised = grown(regions.any(axis=-1), max(1, round(min(present.shape) / 20)))
-    else:
-        sizes = blur(trixels.sizes, 1, present.ndim)
-        level = ratio(blur(trixels.values.sum(axis=-1), 1, present.ndim), sizes)
-        rim = level[present & ~scipy.ndimage.binary_erosion(present)]
-        middle = np.median(rim)
-        raised = level > 1.05 * middle + 4 * np.median(np.abs(rim - middle))
-    around = present & ~grown(raised, 1)
-    return around if around.sum() >= _FEWEST_AROUND and (raised & present).any() else None
+    around = _dim(trixels) if regions is None else present & ~grown(regions.any(axis=-1), 1)
+    return around if around.sum() >= _FEWEST_AROUND and (trixels.occupied & ~around).any() else None
 
 
-def interpolated(trixels: Trixels, around: BoolArray) -> FloatArray:
-    """Return the background of every trixel, (*grid, P): a mean of those ``around``, weighted by nearness."""
+def interpolated(values: FloatArray, sizes: FloatArray, around: BoolArray) -> FloatArray:
+    """Return the background of ``values`` (*grid, P): a mean of those ``around``, weighted by nearness."""
     grid = around.shape
-    side = max(2.0, (around.size / _MOST_CELLS) ** (1 / len(grid)))
+    side = max(2.0, (around.size / _MOST_NODES) ** (1 / len(grid)))
     tents = [_tents(size, side) for size in grid]
-    table = np.concatenate([trixels.values, trixels.sizes[..., None]], axis=-1) * around[..., None]
+    table = np.concatenate([values, sizes[..., None]], axis=-1) * around[..., None]
     coarse = _along_axes([tent.T for tent in tents], table)
     nodes = np.indices(coarse.shape[:-1]).reshape(len(grid), -1).T
-    softness = (max(coarse.shape[:-1]) / 8) ** 2
+    softness = (_SOFTNESS * max(coarse.shape[:-1])) ** 2
     nearness = (scipy.spatial.distance.cdist(nodes, nodes, "sqeuclidean") + softness) ** -(len(grid) + 1.0)
     means = nearness @ coarse.reshape(len(nodes), -1)
     levels = (means[:, :-1] / means[:, -1:]).reshape(*coarse.shape[:-1], -1)
-    return _along_axes(tents, levels) * trixels.sizes[..., None]
+    return _along_axes(tents, levels) * sizes[..., None]
+
+
+def trust(trixels: Trixels, background: FloatArray) -> FloatArray:
+    """Return a weight up to 1 for each trixel: the more of it is background, the more an error there tells."""
+    ndim = trixels.sizes.ndim
+    share = 1 - ratio(blur(background.sum(axis=-1), 1, ndim), blur(trixels.values.sum(axis=-1), 1, ndim), 1)
+    return np.clip(ratio(share, share.max()), _LEAST_TRUST, 1)
+
+
+def above(trixels: Trixels, background: FloatArray) -> Trixels:
+    """Return the trixels less the background, with more variance where they deserve less `trust`."""
+    variance = trixels.variance / trust(trixels, background)[..., None]
+    return replace(trixels.less(background), variance=variance)
 
 
 def is_plausible(trixels: Trixels, around: BoolArray, background: FloatArray) -> bool:
@@ -52,6 +63,18 @@ def is_plausible(trixels: Trixels, around: BoolArray, background: FloatArray) ->
     excess = blur(trixels.values - background, 1, around.ndim)
     noise = np.sqrt(blur(trixels.variance * trixels.inflation, 1, around.ndim, squared=True))
     return bool(-np.minimum(excess + 2 * noise, 0).sum() < _MOST_NEGATIVE * excess[~around].sum())
+
+
+def _dim(trixels: Trixels) -> BoolArray:
+    present, totals = trixels.sizes > 0, trixels.values.sum(axis=-1)
+    sizes = blur(trixels.sizes, 1, present.ndim)
+    level = ratio(blur(totals, 1, present.ndim), sizes)
+    rim = present & ~scipy.ndimage.binary_erosion(present)
+    rim &= level <= _ORGAN_ON_RIM * np.median(np.abs(level[rim]))
+    floor = ratio(interpolated(totals[..., None], trixels.sizes, rim)[..., 0], trixels.sizes)
+    noise = ratio(np.sqrt(blur(trixels.variance.sum(axis=-1), 1, present.ndim, squared=True)), sizes)
+    raised = level > (1 + _CONTRAST) * floor + 3 * noise
+    return rim | (present & ~grown(raised, 1))
 
 
 def _tents(size: int, side: float) -> FloatArray:

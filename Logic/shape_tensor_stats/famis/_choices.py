@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from .._errors import InputError
 from .._types import BoolArray
-from ._background import interpolated, is_plausible, surroundings
+from ._background import interpolated, is_plausible, surroundings, trust
 from ._plan import Background, studied
 from ._subspace import Evidence, suggested_count, weigh_evidence
 from ._trixels import Trixels
@@ -39,10 +39,12 @@ def choose(
                 "draw tighter regions."
             )
         return plain
-    background = interpolated(trixels, around)
+    background = interpolated(trixels.values, trixels.sizes, around)
     if not (wish or is_plausible(trixels, around, background)):
         return plain
-    above = _evidence(trixels.less(background), studied(trixels, regions, around))
+    above = _evidence(
+        trixels.less(background), studied(trixels, regions, around) & (trust(trixels, background) > 0.5)
+    )
     apart = Choices(count or suggested_count(above), Background.APART, above)
     if wish:
         return apart

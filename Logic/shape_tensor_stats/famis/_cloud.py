@@ -6,22 +6,24 @@ import numpy as np
 
 from .._types import BoolArray, FloatArray
 from ._denoise import denoised
-from ._filters import blur, ratio
+from ._filters import blur, gaussian_kernel, ratio
 from ._subspace import StudySpace, study_space
 from ._trixels import Trixels
 
 _WIDTHS = (0.0, 0.6, 0.9, 1.3, 1.8)  # trixels
 _CLEAR = 15.0  # ratio of signal to noise at which smoothing stops
 _LEAST_KEPT = 0.5  # share of the signal's power that smoothing must leave
+_ALIKE = 4.0  # standard deviations within which neighbours' profiles are averaged
 
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
     """A point y stands for the curve ``curves @ y``. The n points are the trixels ``inside`` the grid.
 
-    ``raw`` and ``smooth`` are (n, K). Every coordinate of a point has about the same noise: ``raw_noise``
-    or ``noise``, (n,) standard deviations. A curve summed over trixels whose ``raw_noise`` adds up to σ has
-    the noise σ × ``frame_noise``.
+    ``raw`` and ``smooth`` are (n, K). Every coordinate of a point has about the same noise: ``raw_noise`` or
+    ``noise``, (n,) standard deviations. ``frame_noise`` (P,) spreads that noise over the frames.
+
+    Methods take the factors as a ``mixing`` matrix, whose columns are their coordinates.
     """
 
     curves: FloatArray
@@ -33,8 +35,12 @@ class Cloud:
     smooth: FloatArray
     noise: FloatArray
 
+    @property
+    def totals(self) -> FloatArray:
+        return self.smooth @ self.curves.sum(axis=0)
+
     def normalised(self, mixing: FloatArray) -> FloatArray:
-        """Scale the columns of ``mixing``, which are the factors' coordinates, to curves that sum to 1."""
+        """Scale the factors to sums of 1."""
         return mixing / (self.curves.sum(axis=0) @ mixing)
 
     def images(self, mixing: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -46,37 +52,35 @@ class Cloud:
         """Return the standard deviation, (P, K), that the study space's own error gives the factors."""
         weighted = self.raw / self.raw_noise[:, None]
         covariance = np.linalg.pinv(weighted.T @ weighted)
-        return np.outer(self.frame_noise, np.sqrt(np.sum(mixing * (covariance @ mixing), axis=0)))
+        return np.outer(self.frame_noise, np.sqrt(np.abs(np.sum(mixing * (covariance @ mixing), axis=0))))
 
     def on_grid(self, table: FloatArray) -> FloatArray:
-        result = np.zeros((*self.inside.shape, *table.shape[1:]))
-        result[self.inside] = table
-        return result
+        return _on_grid(table, self.inside)
 
 
-def make_cloud(trixels: Trixels, count: int, inside: BoolArray) -> Cloud:
+def make_cloud(trixels: Trixels, count: int, inside: BoolArray, *, denoise: bool = False) -> Cloud:
+    """With ``denoise``, the study space is sought in smoothed images, and its axes are smoothed too."""
     values, variance = trixels.values[inside], trixels.variance[inside]
     row_variance = variance.sum(axis=1)
-    space = study_space(values, variance, count)
-    width = _suitable_width(values @ space.dual, row_variance, inside, trixels.inflation)
-    noise = _smoothed_noise(row_variance, inside, width, trixels.inflation)
-    if width > 0:  # a faint component stands out better from smoothed noise
-        space = study_space(_smoothed(values, inside, 0.7 * width), variance, count)
     frame_noise = np.sqrt(variance.sum(axis=0) / row_variance.sum())
     raw_noise = np.sqrt(row_variance * trixels.inflation)
-    space = _denoised(space, values @ space.dual / raw_noise[:, None], frame_noise)
+    space = study_space(values, variance, count)
+    width = _suitable_width(values @ space.dual[:, -1], row_variance, inside, trixels.inflation)
+    if denoise:
+        space = study_space(_blurred(values, inside, 0.7 * width), variance, count)
+        space = _with_smooth_axes(space, values @ space.dual / raw_noise[:, None], frame_noise)
     raw = values @ space.dual
-    return Cloud(
-        space.curves, space.dual, frame_noise, inside, raw, raw_noise, _smoothed(raw, inside, width), noise
-    )
+    smooth, left = _smoothed_within_edges(raw, raw_noise**2, inside, width)
+    noise = np.sqrt(np.minimum(left, np.maximum(row_variance, left / trixels.inflation)))
+    return Cloud(space.curves, space.dual, frame_noise, inside, raw, raw_noise, smooth, noise)
 
 
-def _denoised(space: StudySpace, scores: FloatArray, frame_noise: FloatArray) -> StudySpace:
+def _with_smooth_axes(space: StudySpace, scores: FloatArray, frame_noise: FloatArray) -> StudySpace:
     """Smooth the axes after the first, as ratios to it: that removes the steps between frame lengths."""
     first = space.curves[:, 0] * np.sign(space.curves[:, 0].sum())
-    live = first > 0
-    curves = space.curves.copy()
     strengths = np.sqrt(np.maximum(np.sum(scores**2, axis=0) - len(scores), np.sqrt(len(scores))))
+    live = first > frame_noise / strengths[0]
+    curves = space.curves.copy()
     for q in range(1, curves.shape[1]):
         noise = frame_noise[live] / strengths[q] / first[live]
         curves[live, q] = denoised(curves[live, q] / first[live], noise) * first[live]
@@ -84,34 +88,57 @@ def _denoised(space: StudySpace, scores: FloatArray, frame_noise: FloatArray) ->
     return StudySpace(axes * frame_noise[:, None], ratio(axes, frame_noise[:, None]))
 
 
-def _suitable_width(raw: FloatArray, variance: FloatArray, inside: BoolArray, inflation: float) -> float:
+def _suitable_width(weakest: FloatArray, variance: FloatArray, inside: BoolArray, inflation: float) -> float:
     """Return the least smoothing that shows the weakest component clearly, short of wiping it out."""
-    best, whole = 0.0, None
-    for width in _WIDTHS if inside.ndim > 1 else _WIDTHS[:1]:
-        noise = _smoothed_noise(variance, inside, width, inflation)
-        weakest = _smoothed(raw[:, -1:], inside, width)[:, 0]
-        power = np.sum(weakest**2 - noise**2)
-        whole = power if whole is None else whole
-        if power < _LEAST_KEPT * whole:
+    best, whole = 0.0, np.sum(weakest**2 - variance)
+    for width in _WIDTHS if inside.ndim > 1 else ():
+        left = blur(_on_grid(variance, inside), width, inside.ndim, squared=True)[inside]
+        left /= blur(inside, width, inside.ndim)[inside] ** 2
+        left = np.minimum(left * inflation, np.maximum(variance, left))  # shared noise falls less
+        squares = _blurred(weakest[:, None], inside, width)[:, 0] ** 2
+        if np.sum(squares - left) < _LEAST_KEPT * whole:
             break
         best = width
-        if np.sum(weakest**4 / noise**2) > _CLEAR**2 * np.sum(weakest**2):
+        if np.sum(squares**2 / left) > _CLEAR**2 * squares.sum():
             break
     return best
 
 
-def _smoothed(table: FloatArray, inside: BoolArray, width: float) -> FloatArray:
+def _smoothed_within_edges(
+    raw: FloatArray, variance: FloatArray, inside: BoolArray, width: float
+) -> tuple[FloatArray, FloatArray]:
+    """Average each point with those neighbours whose profile is like its own; return the variance too."""
     if width == 0:
-        return table
-    grid = np.zeros((*inside.shape, table.shape[1]))
-    grid[inside] = table
-    return blur(grid, width, inside.ndim)[inside] / blur(inside, width, inside.ndim)[inside, None]
+        return raw, variance
+    kernel = gaussian_kernel(width)
+    reach = len(kernel) // 2
+    index = np.full(np.add(inside.shape, 2 * reach), -1)
+    places = np.ravel_multi_index(np.add(np.nonzero(inside), reach), index.shape)
+    index.flat[places] = np.arange(len(raw))
+    lengths = np.einsum("ik,ik->i", raw, raw)
+    table = np.column_stack([raw, variance])
+    for stride in np.divide(index.strides, index.itemsize).astype(int):
+        sums, cover = np.zeros(table.shape), np.zeros(len(raw))
+        for offset, weight in enumerate(kernel, start=-reach):
+            other = index.ravel()[places + offset * stride]
+            apart = lengths * lengths[other] - np.einsum("ik,ik->i", raw, raw.take(other, axis=0)) ** 2
+            allowed = (_ALIKE**2 + raw.shape[1]) * (variance * lengths[other] + variance[other] * lengths)
+            weights = weight * ((other >= 0) & (apart <= allowed) | (offset == 0))
+            terms = table.take(other, axis=0) * weights[:, None]
+            terms[:, -1] *= weight
+            sums += terms
+            cover += weights
+        table = sums / cover[:, None]
+        table[:, -1] /= cover
+    return table[:, :-1], table[:, -1]
 
 
-def _smoothed_noise(variance: FloatArray, inside: BoolArray, width: float, inflation: float) -> FloatArray:
-    """Correlated noise falls less: never below that of a mean of independent patches."""
-    grid = np.zeros(inside.shape)
-    grid[inside] = variance
+def _blurred(table: FloatArray, inside: BoolArray, width: float) -> FloatArray:
     cover = blur(inside, width, inside.ndim)
-    independent = ratio(blur(grid, width, inside.ndim, squared=True), cover**2)
-    return np.sqrt(np.minimum(independent * inflation, np.maximum(grid, independent))[inside])
+    return blur(_on_grid(table, inside), width, inside.ndim)[inside] / cover[inside, None]
+
+
+def _on_grid(table: FloatArray, inside: BoolArray) -> FloatArray:
+    grid = np.zeros((*inside.shape, *table.shape[1:]))
+    grid[inside] = table
+    return grid

@@ -6,14 +6,18 @@ import scipy
 from .._types import Array, BoolArray, FloatArray
 
 
+def gaussian_kernel(width: float) -> FloatArray:
+    reach = int(np.ceil(2.5 * width))
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
+    return kernel / kernel.sum()
+
+
 def blur(values: Array, width: float, ndim: int, *, squared: bool = False) -> FloatArray:
     """Return Gaussian-weighted local sums. With ``squared``, return their variance, given the values'."""
     result = np.asarray(values, dtype=np.float64)
     if width == 0:
         return result
-    reach = int(np.ceil(2.5 * width))
-    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-    kernel /= kernel.sum()
+    kernel = gaussian_kernel(width)
     for axis in range(ndim):
         if result.shape[axis] > 1:
             result = scipy.ndimage.correlate1d(

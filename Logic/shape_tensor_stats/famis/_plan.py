@@ -8,7 +8,7 @@ import numpy as np
 from .._errors import InputError
 from .._progress import Progress
 from .._types import BoolArray, FloatArray
-from ._background import interpolated, surroundings
+from ._background import above, interpolated, surroundings
 from ._filters import grown, ratio
 from ._noise import Noise
 from ._oblique import Oblique, solve_oblique
@@ -79,11 +79,11 @@ class Plan:
         inside = studied(trixels, priors.regions, around)
         if around is None:
             return search(trixels, priors, inside, overlap=self.overlap), None
-        background = interpolated(trixels, around)
+        background = interpolated(trixels.values, trixels.sizes, around)
         if self.background is Background.APART:
-            return search(trixels.less(background), priors, inside, overlap=self.overlap), background
+            return search(above(trixels, background), priors, inside, overlap=self.overlap), background
         fewer = replace(priors, zeros=priors.zeros[:, :-1])
-        found = search(trixels.less(background), fewer, inside, overlap=self.overlap)
+        found = search(above(trixels, background), fewer, inside, overlap=self.overlap)
         curve = trixels.values[around].sum(axis=0)
         factors = np.column_stack([found.factors, curve / curve.sum()])
         order = priors.order(factors, np.zeros((*inside.shape, priors.count)))

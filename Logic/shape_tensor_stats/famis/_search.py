@@ -11,32 +11,40 @@ from ._trixels import Trixels
 from ._vertices import corners, purest, recentred, region_centres
 from ._widening import widened
 
+_NOISY = 0.04
+
 
 def search(trixels: Trixels, priors: Priors, inside: BoolArray, *, overlap: bool) -> Solution:
     """Find the factors of the trixels ``inside``: the purest curves, less whatever lies under them."""
     cloud = make_cloud(trixels, priors.count, inside)
+    mixing, overlaid = _solve(cloud, priors, overlap)
+    noisy = cloud.factor_noise(mixing).sum(axis=0).max() > _NOISY
+    if noisy:
+        cloud = make_cloud(trixels, priors.count, inside, denoise=True)
+        mixing, overlaid = _solve(cloud, priors, overlap)
+    order = _order(cloud, mixing, priors)
+    factors = priors.imposed(cloud.curves @ mixing[:, order])
+    description = f"The factors are the mean curves of the purest of {len(cloud.raw):,} trixels."
+    return Solution(factors, description, tuple(sorted(order.index(k) for k in overlaid)))
+
+
+def _solve(cloud: Cloud, priors: Priors, overlap: bool) -> tuple[FloatArray, list[int]]:
     allowed = np.ones((len(cloud.raw), priors.count), bool)
     if priors.regions is None:
         mixing = purest(cloud, corners(cloud), allowed, list(range(priors.count)))
         mixing = mixing[:, _order(cloud, mixing, priors)]
     else:
         for k in range(priors.count):
-            allowed[:, k] = grown(priors.regions[..., k], 1)[inside]
-        mixing = region_centres(cloud, priors.regions[inside])
-    fixed = list(priors.factors)
-    free = [k for k in range(priors.count) if k not in fixed]
-    for k in fixed:
-        mixing[:, k] = cloud.dual.T @ priors.factors[k]
-    if fixed or priors.regions is not None:
+            allowed[:, k] = grown(priors.regions[..., k], 1)[cloud.inside]
+        mixing = region_centres(cloud, priors.regions[cloud.inside])
+    free = [k for k in range(priors.count) if k not in priors.factors]
+    for k, known in priors.factors.items():
+        mixing[:, k] = cloud.dual.T @ known
+    if priors.factors or priors.regions is not None:
         mixing = purest(cloud, mixing, allowed, free)
-    mixing, _ = recentred(cloud, mixing, allowed, free)
-    mixing, overlaid = widened(cloud, mixing, free, overlap=overlap)
-    mixing = _with_zeros(cloud, _with_images(cloud, mixing, priors), priors)
-
-    order = _order(cloud, mixing, priors)
-    factors = priors.imposed(cloud.curves @ mixing[:, order])
-    description = f"The factors are the mean curves of the purest of {len(cloud.raw):,} trixels."
-    return Solution(factors, description, tuple(sorted(order.index(k) for k in overlaid)))
+    mixing, uniform = recentred(cloud, mixing, allowed, free)
+    mixing, overlaid = widened(cloud, mixing, free, uniform, overlap=overlap)
+    return _with_zeros(cloud, _with_images(cloud, mixing, priors), priors), overlaid
 
 
 def _order(cloud: Cloud, mixing: FloatArray, priors: Priors) -> list[int]:

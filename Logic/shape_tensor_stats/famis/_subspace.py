@@ -1,19 +1,17 @@
 """Orthogonal analysis: the study space (section 2.2.2 of the paper), and how many dimensions it needs."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._types import FloatArray
 from ._filters import ratio
-
-if TYPE_CHECKING:
-    from ._trixels import Trixels
+from ._trixels import Trixels
 
 MOST_CHOSEN = 5
 _SHOWN = 10
 _COARSER_GRIDS = 2
+_FEWEST_BLOCKS, _FRAMES_TO_PAIR = 25, 24
 _ENOUGH_STRUCTURE = 0.8
 
 
@@ -65,14 +63,14 @@ def noise_edge(rows: float, columns: float) -> float:
     return float(root**2 + 4.4 * root * (rows**-0.5 + columns**-0.5) ** (1 / 3))
 
 
-def weigh_evidence(trixels: "Trixels") -> Evidence:
-    """Compare the components with the noise, in larger blocks too, where a faint wide one shows better."""
-    found = [_evidence(trixels)]
-    for _ in range(_COARSER_GRIDS):
-        trixels = trixels.halved()
-        if trixels.occupied.sum() >= 30:
-            found.append(_evidence(trixels))
-    return max(found, key=lambda evidence: min(evidence.n_significant, MOST_CHOSEN + 1))
+def weigh_evidence(trixels: Trixels) -> Evidence:
+    """Compare the components with the noise, also in larger blocks and frames, where a faint one shows better."""
+    grids = [trixels]
+    while len(grids) <= _COARSER_GRIDS and (coarser := grids[-1].halved()).occupied.sum() >= _FEWEST_BLOCKS:
+        grids.append(coarser)
+    if trixels.values.shape[-1] >= _FRAMES_TO_PAIR:
+        grids.append(grids[-1].paired())
+    return max(map(_evidence, grids), key=lambda evidence: min(evidence.n_significant, MOST_CHOSEN + 1))
 
 
 def suggested_count(evidence: Evidence) -> int:
@@ -83,7 +81,7 @@ def suggested_count(evidence: Evidence) -> int:
     return min(2 + int(np.searchsorted(np.cumsum(excess), _ENOUGH_STRUCTURE * excess.sum())), MOST_CHOSEN)
 
 
-def _evidence(trixels: "Trixels") -> Evidence:
+def _evidence(trixels: Trixels) -> Evidence:
     values, variance = trixels.values[trixels.occupied], trixels.variance[trixels.occupied]
     live = variance.any(axis=0)
     if not live.all():

@@ -1,5 +1,6 @@
 """Pre-processing: pixels summed in blocks, whose curves the paper calls trixels (its section 2.2.1)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -64,15 +65,24 @@ class Trixels:
 
     def halved(self) -> "Trixels":
         """Return the trixels of blocks twice as wide."""
+        axes = range(self.sizes.ndim)
+        return Trixels(
+            *(_pairs(part, axes) for part in (self.values, self.variance, self.sizes)), self.inflation
+        )
 
-        def pairs(array: FloatArray) -> FloatArray:
-            for axis, size in enumerate(self.sizes.shape):
-                before = (slice(None),) * axis
-                odd, array = array[(*before, slice(1, None, 2))], array[(*before, slice(0, None, 2))].copy()
-                array[(*before, slice(size // 2))] += odd
-            return array
+    def paired(self) -> "Trixels":
+        """Return the trixels of frames twice as long."""
+        axes = [self.sizes.ndim]
+        return replace(self, values=_pairs(self.values, axes), variance=_pairs(self.variance, axes))
 
-        return Trixels(pairs(self.values), pairs(self.variance), pairs(self.sizes), self.inflation)
+
+def _pairs(array: FloatArray, axes: Iterable[int]) -> FloatArray:
+    """Sum consecutive pairs along each of ``axes``."""
+    for axis in axes:
+        before = (slice(None),) * axis
+        odd, array = array[(*before, slice(1, None, 2))], array[(*before, slice(0, None, 2))].copy()
+        array[(*before, slice(odd.shape[axis]))] += odd
+    return array
 
 
 def lay_blocks(series: Series, survey: Survey, noise: Noise, side: int | None) -> Blocks:

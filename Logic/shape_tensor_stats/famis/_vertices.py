@@ -12,7 +12,7 @@ from ._filters import ratio
 _SURE = 3.0  # standard deviations by which a starting point is drawn in, lest noise pass for purity
 _ABSENT = 3.5  # standard deviations below which a factor counts as absent from a trixel
 _SURE_SHARE = 1.5
-_PUREST = 0.3
+_PUREST = 0.5
 _SCATTER = 3.0
 _MOST_ROUNDS = 25
 _SETTLED = 3e-4
@@ -21,7 +21,7 @@ _SETTLED = 3e-4
 def corners(cloud: Cloud) -> FloatArray:
     """Return, as columns, the K profiles that surely span the largest simplex."""
     count = cloud.smooth.shape[1]
-    totals = cloud.smooth @ cloud.curves.sum(axis=0)
+    totals = cloud.totals
     bright = totals >= min(np.sort(totals)[-count], 0.02 * np.quantile(totals, 0.99))
     bright &= totals > 0
     profiles, noise = cloud.smooth[bright] / totals[bright, None], cloud.noise[bright] / totals[bright]
@@ -79,7 +79,7 @@ def recentred(
         nearest = np.argmin(distances, axis=1) == k
         return np.maximum(totals, 0) * ((others < _ABSENT) & nearest & allowed[:, k])
 
-    totals = cloud.smooth @ cloud.curves.sum(axis=0)
+    totals = cloud.totals
     distances = scipy.spatial.distance.cdist(ratio(cloud.smooth, totals[:, None]), mixing.T)
     centred = _settled(cloud, mixing, free, weights)
     images, noise = cloud.images(centred)
@@ -88,7 +88,7 @@ def recentred(
         chosen = weights(images, noise, k)
         beyond = np.minimum(np.delete(images / noise, k, axis=1), 0) ** 2
         if (
-            chosen.sum() > _PUREST / 3 * np.maximum(images[:, k], 0).sum()
+            chosen.sum() > _PUREST / 5 * np.maximum(images[:, k], 0).sum()
             and (chosen @ beyond).max(initial=0) < _SCATTER * chosen.sum() / 2
         ):
             uniform.append(k)

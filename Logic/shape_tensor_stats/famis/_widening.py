@@ -4,83 +4,115 @@ Every step takes c times factor m from factor k, and adds c times image k to ima
 """
 
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
 from .._types import FloatArray
 from ._cloud import Cloud
-from ._filters import ratio
 
-_SWEEPS = 12
+_SWEEPS, _CAUTIOUS_SWEEPS = 12, 4
+_CAUTION = 0.5
 _SETTLED = 2e-3
 _NEGATIVE = 2.5  # standard deviations
 _STRAY = 0.04  # share of a factor's signal that may lie in trixels where another's image is negative
 _CURVE_SLACK = 0.5  # standard deviations by which a curve may fall below zero
+_EDGE_SPAN = 2  # trixels
+_CLEAR_EDGE = 1.5  # standard deviations
+_LEAST_HOLE = 0.1
+_GENEROUS = 0.75
 _REPLACED = 2.0
-_NOTABLE = 0.05
+
+
+class _Edges(NamedTuple):
+    """The differences between nearby points, with zero beyond the trixels studied, and their noise."""
+
+    steps: FloatArray
+    noise: FloatArray
 
 
 def widened(
-    cloud: Cloud, mixing: FloatArray, free: list[int], *, overlap: bool
+    cloud: Cloud, mixing: FloatArray, free: list[int], uniform: list[int], *, overlap: bool
 ) -> tuple[FloatArray, list[int]]:
     """Lift the images' negative parts and, if structures ``overlap``, fill the holes they leave in others.
 
-    No step makes a curve negative. Also return the factors that were found to lie on top of another.
+    Only ``free`` factors move, and ``uniform`` ones only to fill a hole. No step makes a curve negative.
+    Also return the factors that were found to lie on top of another.
     """
     mixing = mixing.copy()
     pairs = [(k, m) for k, m in permutations(range(len(mixing)), 2) if k in free]
-    taken, filled = np.zeros((2, *mixing.shape))
-    stacked = set(pairs if overlap else ())
-    edges = _edges(cloud) if overlap else np.zeros((0, len(mixing)))
+    edges = _edges(cloud) if overlap and _is_image(cloud) else None
+    stacked = [pair for pair in pairs if edges and _lies_on(cloud, edges, mixing, *pair)]
+    taken = np.zeros(mixing.shape)
     for sweep in range(_SWEEPS):
         largest = 0.0
         for k, m in pairs:
-            room = _room(cloud, mixing, k, m)
-            wanted = lifting = _lifting(cloud, mixing, k, m)
-            if (k, m) in stacked:
-                filling = _filling(edges, mixing, k, m)
-                if sweep == 0 and filling > _REPLACED * _room(cloud, mixing, k, m, 2):
-                    stacked.remove((k, m))  # k takes the place of m, rather than lying on it
-                else:
-                    wanted = max(lifting, filling)
-            step = max(min(wanted, room, 0.5), -taken[k, m]) * (0.5 if sweep < _SWEEPS // 3 else 1)
+            room = _room(cloud, mixing, k, m, _CURVE_SLACK)
+            wanted = 0.0 if k in uniform else _lifting(cloud, mixing, k, m)
+            if edges and (k, m) in stacked:
+                filling, generous = _fillings(edges, mixing, k, m)
+                filling = room if room < generous else filling  # a curve that touches zero is the likelier
+                wanted = filling if k in uniform else max(wanted, filling)
+            step = min(wanted, room, 0.5)
+            step = max(step, -taken[k, m]) * (_CAUTION if sweep < _CAUTIOUS_SWEEPS else 1)
             taken[k, m] = (taken[k, m] + step) / (1 - step)
-            filled[k, m] += step * (wanted > lifting)
             mixing[:, k] = (mixing[:, k] - step * mixing[:, m]) / (1 - step)
             largest = max(largest, abs(step))
         if largest < _SETTLED:
             break
-    return mixing, [k for k in free if filled[k].sum() > _NOTABLE]
+    return mixing, sorted({k for k, m in stacked if taken[k, m] > _LEAST_HOLE / 2})
 
 
-def _room(cloud: Cloud, mixing: FloatArray, k: int, m: int, slack: float = _CURVE_SLACK) -> float:
-    """Return the most of factor m that factor k can lose."""
+def _lies_on(cloud: Cloud, edges: _Edges, mixing: FloatArray, k: int, m: int) -> bool:
+    """Whether k leaves a hole in image m that it could fill. If it could not, it takes the place of m."""
+    return _LEAST_HOLE < _fillings(edges, mixing, k, m)[0] < _REPLACED * _room(cloud, mixing, k, m, 2)
+
+
+def _room(cloud: Cloud, mixing: FloatArray, k: int, m: int, slack: float) -> float:
+    """Return the most of factor m that factor k can lose, staying within ``slack`` deviations of zero."""
     curves, noise = cloud.curves @ mixing, cloud.factor_noise(mixing)
-    clear = curves[:, m] > 3 * noise[:, m]
+    clear = curves[:, m] > np.maximum(3 * noise[:, m], 1e-6 * curves[:, m].max())
     return float(np.min((curves[clear, k] + slack * noise[clear, k]) / curves[clear, m], initial=1))
 
 
 def _lifting(cloud: Cloud, mixing: FloatArray, k: int, m: int) -> float:
     """Return the least of image k that leaves image m significantly negative in a few trixels only."""
     images, noise = cloud.images(mixing)
-    amounts = images[:, k]
-    shown = amounts > 2 * noise[:, k]
-    lack = -(images[shown, m] + _NEGATIVE * noise[shown, m])
-    return _quantile(lack / amounts[shown], amounts[shown], 1 - _STRAY)
+    shown = images[:, k] > 2 * noise[:, k]
+    amounts, lack = images[shown, k], -(images[shown, m] + _NEGATIVE * noise[shown, m])
+    return _quantile(lack / amounts, amounts, 1 - _STRAY)
 
 
-def _filling(edges: FloatArray, mixing: FloatArray, k: int, m: int) -> float:
-    """Return how much of image k gives image m the least total variation."""
-    steps = edges @ np.linalg.pinv(mixing)[[k, m]].T
-    return _quantile(ratio(-steps[:, 1] * steps[:, 0], steps[:, 0] ** 2), np.abs(steps[:, 0]), 0.5)
+def _fillings(edges: _Edges, mixing: FloatArray, k: int, m: int) -> tuple[float, float]:
+    """Return how much of image k leaves the least trace of its edges in image m, and the most they allow."""
+    inverse = np.linalg.pinv(mixing)[[k, m]]
+    own, other = inverse @ edges.steps.T
+    weights = np.abs(own) - _CLEAR_EDGE * edges.noise * np.linalg.norm(inverse[0])
+    clear = weights > 0
+    amounts = -other[clear] / own[clear]
+    return _quantile(amounts, weights[clear], 0.5), _quantile(amounts, weights[clear], _GENEROUS)
 
 
-def _edges(cloud: Cloud) -> FloatArray:
-    """Return the differences between neighbouring points, with zero beyond the trixels studied."""
-    grid = cloud.on_grid(cloud.smooth)
-    steps = [np.diff(grid, axis=axis, prepend=0, append=0) for axis in range(cloud.inside.ndim)]
-    edges = np.concatenate([step.reshape(-1, grid.shape[-1]) for step in steps])
-    return edges[edges.any(axis=1)]
+def _edges(cloud: Cloud) -> _Edges:
+    grid = cloud.on_grid(np.column_stack([cloud.smooth, cloud.noise**2]))
+    grid = np.pad(grid, [(_EDGE_SPAN, _EDGE_SPAN)] * cloud.inside.ndim + [(0, 0)])
+    steps, noise = [], []
+    for axis in range(cloud.inside.ndim):
+        along = np.moveaxis(grid, axis, 0)
+        after, before = along[_EDGE_SPAN:], along[:-_EDGE_SPAN]
+        variance = after[..., -1] + before[..., -1]
+        steps.append((after - before)[variance > 0, :-1])
+        noise.append(np.sqrt(variance[variance > 0]))
+    return _Edges(np.concatenate(steps), np.concatenate(noise))
+
+
+def _is_image(cloud: Cloud) -> bool:
+    """Whether neighbours resemble each other, as they do not in a mere table of curves."""
+    if cloud.inside.ndim < 2 or cloud.raw.shape[1] < 2:
+        return False
+    second = cloud.on_grid(cloud.raw[:, 1] / cloud.raw_noise)
+    alike = np.sum(second[1:] * second[:-1])
+    return bool(alike > 0.25 * max(np.sum(second**2) - len(cloud.raw), 0))
 
 
 def _quantile(values: FloatArray, weights: FloatArray, share: float) -> float:
