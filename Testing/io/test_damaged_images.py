@@ -66,6 +66,7 @@ CASES = {
     "a.seg.nrrd": (mask, "a.seg.nrrd", True),
     "a.mha": (io.read_volume, "a.mha", True),
     "a.png": (io.read_volume, "a.png", False),
+    "a.tif": (io.read_volume, "a.tif", False),
     "a.tfm": (io.read_transform, "a.tfm", False),
     "a.mat": (io.read_transform, "a.mat", True),
 }
@@ -89,7 +90,7 @@ def sound_files(tmp_path_factory):
     save_interfile(folder / "study.h33", [(frames[:, :, k], ["image duration (sec) := 2"]) for k in (0, 1)])
     keys = ["Segment0_Name:=a", "Segment0_Layer:=1", "Segment0_LabelValue:=1"]
     save_nrrd(folder / "a.seg.nrrd", frames % 2, kind="list", keys=keys)
-    for name in ("a.mha", "a.png"):
+    for name in ("a.mha", "a.png", "a.tif"):
         sitk.WriteImage(sitk.GetImageFromArray(frames[:, :, 0, 0]), folder / name)
     for name in ("a.tfm", "a.mat"):
         sitk.WriteTransform(sitk.Euler3DTransform((1, 2, 3), 0.1, 0.2, 0.3), folder / name)

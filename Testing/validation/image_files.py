@@ -61,13 +61,13 @@ eigenvector maps, and the data files of detached headers; the message must say w
 {table(["Data set", "Files", "Read as they are", "Read once named", "No tensors: refused"], tensors)}
 
 One real, oblique tensor field is stored in every convention and in three voxel orders. The target is 1e-8
-mm²/s at the reference points, in RAS axes. What remains is the difference between the programs' fits.
+mm²/s at the reference points, in RAS axes. The rest is how the programs' fits differ.
 
 {table(["Convention", "Files", "Largest error (mm²/s)"], worst)}
 
-A sequence counts as read if it gives the stated shape, sums (within 1e-9, relative) and times (within 1 µs).
-Those refused are sidecars, tables of curves, and single slices or volumes. Given as a folder, the
-{spect.data.shape[3]} volumes of `tictac-spect` are one sequence, with the stated sum and time for every frame.
+A sequence counts as read if it gives the stated shape, sums (within 1e-9, relative) and times (within
+1 µs). Those refused are sidecars, tables of curves, and single slices or volumes. Given as a folder,
+the {spect.data.shape[3]} volumes of `tictac-spect` are one sequence, with the stated sums and times.
 
 {table(["Data set", "Files", "Read", "No sequence: refused"], sequences)}
 

@@ -8,6 +8,7 @@ from .._record import checksum, current_record, record_input
 from .._types import PathLike
 from ._itk import READERS, open_with_itk
 from ._limits import reading
+from ._metaimage import METAIMAGE_SUFFIXES, open_metaimage
 from ._mif import open_mif
 from ._nifti import nifti_version, open_nifti
 from ._nrrd import is_nrrd, open_nrrd
@@ -15,7 +16,17 @@ from ._stored import StoredImage
 from ._voxels import first_bytes
 
 NIFTI_SUFFIXES = (".nii", ".nii.gz")
-IMAGE_SUFFIXES = (".nrrd", ".nhdr", *NIFTI_SUFFIXES, ".hdr", ".mif", ".mif.gz", ".mih", *READERS)
+IMAGE_SUFFIXES = (
+    ".nrrd",
+    ".nhdr",
+    *NIFTI_SUFFIXES,
+    ".hdr",
+    ".mif",
+    ".mif.gz",
+    ".mih",
+    *METAIMAGE_SUFFIXES,
+    *READERS,
+)
 _MOST_EARLY_CHECKSUM = 2**29  # bytes; a larger file is not read until its header has been accepted
 
 
@@ -39,6 +50,8 @@ def _opened(path: Path) -> StoredImage:
         return open_nifti(path)
     if start.startswith(b"mrtrix image"):
         return open_mif(path, encoding)
+    if path.suffix.lower() in METAIMAGE_SUFFIXES:
+        return open_metaimage(path)
     if path.suffix.lower() in READERS:
         return open_with_itk(path)
     raise InputError(f"{path} {_what_else(path, start)}")

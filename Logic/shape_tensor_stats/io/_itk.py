@@ -1,6 +1,5 @@
-"""The other image formats that ITK reads: MetaImage, TIFF, PNG and a few more."""
+"""Pictures, which ITK reads: TIFF, PNG, JPEG and BMP."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,12 +9,10 @@ import numpy as np
 
 from .._errors import InputError
 from .._types import Array, FloatArray
-from ._limits import BEST_DEFLATE_RATIO, check_holds, check_image_size, reading
-from ._stored import LPS_TO_RAS, StoredImage, data_file, grid_affine
+from ._limits import BEST_DEFLATE_RATIO, check_holds, check_image_size
+from ._stored import LPS_TO_RAS, StoredImage, grid_affine
 
 READERS = {
-    ".mha": "MetaImageIO",
-    ".mhd": "MetaImageIO",
     ".tif": "TIFFImageIO",
     ".tiff": "TIFFImageIO",
     ".png": "PNGImageIO",
@@ -36,11 +33,9 @@ def open_with_itk(path: Path) -> StoredImage:
         reader.ReadImageInformation()
         item_bytes = sitk.Image([1, 1], reader.GetPixelID()).GetSizeOfPixelComponent()
     sizes, components = reader.GetSize(), reader.GetNumberOfComponents()
-    if len(sizes) not in (2, 3, 4) or (len(sizes) == 4 and components > 1):
-        raise InputError(f"{path} must have two or three axes of space and at most one other.")
-    shape = (*(*sizes, 1)[:3], sizes[3] if len(sizes) == 4 else components)
-    with reading(path, "image"):
-        check_holds(path, check_image_size(path, shape, item_bytes), _most_held(path))
+    shape = (*(*sizes, 1)[:3], components)
+    held = path.stat().st_size * BEST_DEFLATE_RATIO * 8  # pictures may pack eight pixels in a byte
+    check_holds(path, check_image_size(path, shape, item_bytes), held)
 
     def read() -> Array:
         with itk_errors(path, "image"):
@@ -63,20 +58,3 @@ def itk_errors(path: Path, kind: str, remedy: str = "Copy or export it again.") 
         yield
     except (RuntimeError, UnicodeError):  # the second, when a message of ITK quotes damaged text
         raise InputError(f"{path} is not a readable {kind} file. {remedy}") from None
-
-
-def _most_held(path: Path) -> int:
-    """Return a bound on the bytes of voxel values in a file."""
-    if READERS[path.suffix.lower()] != "MetaImageIO":
-        return path.stat().st_size * BEST_DEFLATE_RATIO * 8  # pictures may pack eight pixels in a byte
-    with path.open("rb") as file:
-        header = file.read(2**20)
-    source = re.search(rb"ElementDataFile\s*=\s*(.*?)\s*?\n", header + b"\n")
-    if source is None:
-        raise ValueError("its header lacks ElementDataFile")
-    if source[1].upper() == b"LOCAL":
-        stored = path.stat().st_size - source.end()
-    else:
-        stored = data_file(path, source[1].decode()).stat().st_size
-    compressed = re.search(rb"CompressedData\s*=\s*[Tt1]", header[: source.start()])
-    return stored * BEST_DEFLATE_RATIO if compressed else stored

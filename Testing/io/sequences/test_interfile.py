@@ -102,6 +102,8 @@ def test_gated(tmp_path):
         ("[1] := 5", "[1] := 5000", "cut short"),
         ("2.5", "2,500", "line 16"),
         ("unsigned integer", "bit", "number format"),
+        ("!END", "data compression := JPEG\n!END", "compressed"),
+        ("!END", "NUD/rescale slope := 2\nNUD/rescale slope := 3\n!END", "different scale factors"),
         ("study.i33", "other.i33", "missing"),
     ],
 )

@@ -112,6 +112,8 @@ def _images(keys: Keys, kind: str, windows: list[list[Keys]]) -> list[list[Voxel
     if not keys.has("name of data file"):
         raise InputError(f"{keys.path} lacks a value for 'name of data file'. Add it to the header.")
     path = data_file(keys.path, keys.text("name of data file").strip('"'))
+    if {keys.word("data compression"), keys.word("data encode")} - {"", "none"}:
+        raise InputError(f"The pixels of {keys.path} are compressed or encoded. Export them plain.")
     order = keys.word("imagedata byte order") or "bigendian"
     if order not in ("bigendian", "littleendian"):
         raise InputError(f"{keys.path}: 'imagedata byte order' must be BIGENDIAN or LITTLEENDIAN.")
@@ -146,6 +148,10 @@ def _values(keys: Keys, voxels: list[Voxels]) -> tuple[Array, dict[str, Any]]:
     if len({group.shape[:2] for group in voxels}) > 1:
         raise InputError(f"The images of {keys.path} differ in matrix size. Export the phases on one matrix.")
     data = np.concatenate([group.read() for group in voxels], axis=2)[:, :, None]
+    if any(
+        keys.varies(key) for key in ("quantification units", "NUD/rescale slope", "NUD/rescale intercept")
+    ):
+        raise InputError(f"The images of {keys.path} have different scale factors. Export them as floats.")
     factor = keys.number("quantification units") if is_number(keys.text("quantification units")) else 1.0
     slope, intercept = keys.number("NUD/rescale slope", factor), keys.number("NUD/rescale intercept", 0.0)
     if (slope, intercept) != (1, 0):

@@ -21,6 +21,10 @@ class Keys:
     def has(self, key: str) -> bool:
         return self._find(key) is not None
 
+    def varies(self, key: str) -> bool:
+        wanted = plain(key)
+        return len({value for _, name, value in self.lines if name == wanted and value}) > 1
+
     def text(self, key: str) -> str:
         return (self._find(key) or (0, ""))[1]
 

@@ -11,6 +11,7 @@ from ..._progress import Progress, advance
 from ..._record import warn
 from ..._types import PathLike
 from .._images import IMAGE_SUFFIXES, existing_file, open_image
+from .._itk import READERS
 from .._limits import MOST_FILES, check_at_most, reading
 from .._nifti import NiftiImage
 from .._nrrd import NrrdImage
@@ -119,7 +120,7 @@ def _read_image(path: Path) -> ImageSequence:
         fields = nrrd_fields(image)
     elif isinstance(image, NiftiImage):
         fields = nifti_fields(image)
-    elif path.suffix.lower() in (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff"):
+    elif path.suffix.lower() in READERS:
         raise InputError(f"{path} is a colour picture, not a sequence of frames.")
     else:
         fields = {}

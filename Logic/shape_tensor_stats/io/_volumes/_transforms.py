@@ -12,6 +12,7 @@ from ..._volume import Volume, as_affine
 from .._images import IMAGE_SUFFIXES, existing_file, open_image
 from .._itk import itk_affine, itk_errors
 from .._limits import check_image_size
+from .._metaimage import METAIMAGE_SUFFIXES
 from .._nifti import DISPLACEMENT, VECTOR, NiftiImage
 from .._nrrd import NrrdImage
 from .._stored import LPS_TO_RAS
@@ -89,7 +90,7 @@ def _read_field(path: Path) -> Volume:
         frame = image.frame
     elif isinstance(image, NiftiImage) and image.intent == DISPLACEMENT:
         frame = np.eye(3)
-    elif path.suffix.lower() not in (".mha", ".mhd") and getattr(image, "intent", None) != VECTOR:
+    elif path.suffix.lower() not in METAIMAGE_SUFFIXES and getattr(image, "intent", None) != VECTOR:
         raise InputError(
             f"{path} is not marked as an ITK or ANTs displacement field. The warps of FSL, SPM and MRtrix "
             "use other coordinates; convert it to ITK's first."
