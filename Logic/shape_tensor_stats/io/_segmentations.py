@@ -57,7 +57,7 @@ def read_segmentations(
     paths = [file for item in given for file in _files(Path(item))]
     if not paths:
         raise InputError("No segmentation was given.")
-    wanted = tuple(map(str, [labels] if isinstance(labels, str | int) else labels))
+    wanted = tuple(map(str, [labels] if isinstance(labels, str | int | np.integer) else labels))
     first = open_image(paths[0])
     return Segmentations(_ids(paths), paths, wanted, _numbering(_chosen_segments(first, wanted)))
 

@@ -1,5 +1,6 @@
 """From a file to a surface in RAS, and back."""
 
+import codecs
 import re
 from pathlib import Path
 from types import ModuleType
@@ -14,9 +15,9 @@ from .._images import existing_file
 from .._limits import check_at_most, reading
 from .._output import output_file
 from . import _obj, _ply, _stl, _vtk, _vtp
+from ._mesh import MOST_BYTES
 
 _FORMATS = {".vtk": _vtk, ".vtp": _vtp, ".ply": _ply, ".stl": _stl, ".obj": _obj}
-_MOST_BYTES = 2 * 2**30
 LPS_TO_RAS = np.array([-1.0, -1.0, 1.0])
 
 
@@ -42,9 +43,9 @@ def write_surface(path: PathLike, surface: Surface) -> None:
 def read_declared_surface(source: PathLike) -> tuple[Surface, bool]:
     """Return the surface, and whether the file names its coordinate system."""
     path = existing_file(source)
-    with reading(path, path.suffix.lower()), np.errstate(invalid="ignore"):
-        check_at_most(path, path.stat().st_size, _MOST_BYTES, "bytes")
-        mesh = _format_of(path).decode(path.read_bytes())
+    with reading(path, path.suffix.lower()), np.errstate(all="ignore"):
+        check_at_most(path, path.stat().st_size, MOST_BYTES, "bytes")
+        mesh = _format_of(path).decode(_without_mark(path.read_bytes()))
         space = re.search("SPACE=(RAS|LPS)", mesh.header)
         points = mesh.points * (np.ones(3) if space and space[1] == "RAS" else LPS_TO_RAS)
     record_input(path)
@@ -60,6 +61,13 @@ def read_declared_surface(source: PathLike) -> tuple[Surface, bool]:
         left_out = " and ".join(dict.fromkeys(mesh.left_out))
         warn(f"Only the faces of {path.name} were read; its {left_out} were left out.")
     return surface, space is not None
+
+
+def _without_mark(data: bytes) -> bytes:
+    """Undo what an editor may have done to a text file: a byte-order mark, or UTF-16."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16").encode()
+    return data.removeprefix(codecs.BOM_UTF8)
 
 
 def _format_of(path: Path) -> ModuleType:

@@ -7,6 +7,7 @@ from numpy.typing import DTypeLike
 
 from ..._types import Array, FloatArray, IntArray
 
+MOST_BYTES = 2 * 2**30  # of a file, and of one array once unpacked
 SPACE_NOTE = "ShapeTensorStats output. SPACE=LPS"
 CUT_SHORT = "it holds less than its header promises, so it was probably cut short"
 

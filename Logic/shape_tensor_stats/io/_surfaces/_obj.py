@@ -15,9 +15,7 @@ def decode(data: bytes) -> Mesh:
     coordinates: list[bytes] = []
     corners: list[bytes] = []
     sizes, seen, comments, left_out = [], [], [], set()
-    for line in (
-        data.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").replace(b"\\\n", b" ").splitlines()
-    ):
+    for line in data.replace(b"\r\n", b"\n").replace(b"\\\n", b" ").splitlines():
         content, _, comment = line.partition(b"#")
         match content.split():
             case [b"v", *words]:

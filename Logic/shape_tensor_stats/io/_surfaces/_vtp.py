@@ -12,8 +12,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ..._types import Array, FloatArray, IntArray
-from .._limits import MOST_IMAGE_BYTES
-from ._mesh import CUT_SHORT, Mesh, parse_numbers, triangulate
+from ._mesh import CUT_SHORT, MOST_BYTES, Mesh, parse_numbers, triangulate
 
 _APPENDED = re.compile(rb"<AppendedData[^>]*?encoding=.(\w+)[^>]*>\s*_")
 _DECOMPRESSORS: dict[str, Callable[[], Any]] = {
@@ -102,11 +101,18 @@ class _File:
             return take(0, width + first)[0][width:]
         table, start = take(0, width * (3 + first))
         _, block_size, _, *lengths = np.frombuffer(table, self._size).tolist()
-        if not 0 <= first * block_size <= MOST_IMAGE_BYTES or block_size > MOST_IMAGE_BYTES:
+        if not 0 <= first * block_size <= MOST_BYTES or block_size > MOST_BYTES:
             raise ValueError("it declares an array of impossible size")
         packed, ends = take(start, sum(lengths))[0], np.cumsum([0, *lengths]).tolist()
         unpack = _DECOMPRESSORS[self._compressor]
-        return b"".join(unpack().decompress(packed[a:b], max(block_size, 1)) for a, b in pairwise(ends))
+        return b"".join(_unpacked(unpack(), packed[a:b], block_size) for a, b in pairwise(ends))
+
+
+def _unpacked(decompressor: Any, block: bytes, most: int) -> bytes:
+    content = decompressor.decompress(block, most + 1)
+    if not decompressor.eof:  # so its checksum was not reached
+        raise ValueError("a compressed block is damaged")
+    return content
 
 
 def _mesh(file: _File) -> Mesh:

@@ -75,6 +75,7 @@ def _quality(result: Correspondence) -> dict[str, Any]:
         "dice": result.dice,
         **{f"dice_label_{value}": dice for value, dice in zip(values, by_label, strict=True) if values[1:]},
         "distance_mm": result.distances,
+        "shape_distance": result.shape_distances,
         "volume_mm3": result.volumes,
         "rebuilt_volume_mm3": rebuilt_volumes(result),
         "doubt": result.problems,
@@ -86,7 +87,8 @@ def _table(result: Correspondence) -> Table:
     columns = {
         "Subject": [result.ids[index] for index in order],
         "Dice": [f"{dice:.3f}" for dice in result.dice[order]],
-        "Distance (mm)": [f"{mm:#.2g}" for mm in result.distances[order]],
+        "Distance (mm)": [f"{mm:.2f}" for mm in result.distances[order]],
+        "Shape distance": [f"{value:.3f}" for value in result.shape_distances[order]],
         "Volume (mm³)": result.volumes[order],
     }
     if result.flagged.any():

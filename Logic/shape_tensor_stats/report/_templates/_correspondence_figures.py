@@ -23,11 +23,11 @@ _LONGEST_TITLE = 18
 
 def landmarks_picture(result: Correspondence, progress: Progress) -> Picture:
     """Show the template and some subjects from two sides, each landmark in a colour of its own."""
-    others = np.flatnonzero(compared(result))
+    others = np.flatnonzero(compared(result) & ~result.flagged)
     by_volume = others[np.argsort(result.volumes[others], kind="stable")]
     shown = by_volume[evenly(len(by_volume), _COLUMNS - 1)]
     landmarks = result.template.landmarks
-    front = _view(result, shown, facing=0)
+    front = _view(result, shown, facing=0, scale=False)
     along = front.flat(landmarks)
     colours = (along - along.min(axis=0)) / np.ptp(along, axis=0)
     cases = [("Template", result._template, landmarks)]
@@ -53,24 +53,26 @@ def landmarks_picture(result: Correspondence, progress: Progress) -> Picture:
 
 def quality_picture(result: Correspondence) -> Picture:
     caption = (
-        "Each dot is a subject; red ones are in doubt. Left: its overlap with the warped template. "
-        "Right: whether the warp keeps its volume."
+        "Each dot is a subject; red ones are in doubt. Left: overlap with the warped template against how "
+        "unlike the others its landmarks are. A failed registration lies below or to the right of the dashed "
+        "lines. Right: whether the warp keeps its volume."
     )
-    others = np.flatnonzero(compared(result))
-    order = others[np.argsort(result.dice[others], kind="stable")]
-    colours = np.where(result.flagged[order], RED, BLUE)
+    shown = np.flatnonzero(compared(result))
+    colours = np.where(result.flagged[shown], RED, BLUE)
     with picture(caption, height=3.0) as drawn:
-        overlap, volume = drawn.figure.subplots(1, 2, width_ratios=(3, 2))
-        overlap.scatter(np.arange(1, len(order) + 1), result.dice[order], 18, colours)
-        overlap.axhline(result._dice_limit, color=GREY, linestyle="--", label="In doubt below this line")
-        for rank in np.flatnonzero(result.flagged[order])[:_MOST_NAMED]:
-            place = (rank + 1, result.dice[order[rank]])
-            overlap.annotate(result.ids[order[rank]], place, (6, -9), textcoords="offset points", fontsize=8)
-        overlap.set(xlabel="Subjects, from the lowest overlap", ylabel="Dice coefficient")
-        overlap.set_ylim(min(result.dice.min(), result._dice_limit) - 0.05, 1)
-        overlap.xaxis.get_major_locator().set_params(integer=True)
-        overlap.legend(loc="lower right")
-        volume.scatter(result.volumes[order], rebuilt_volumes(result)[order], 18, colours)
+        fit, volume = drawn.figure.subplots(1, 2, width_ratios=(3, 2))
+        fit.scatter(result.shape_distances[shown], result.dice[shown], 18, colours)
+        fit.axhline(result._dice_limit, color=GREY, linestyle="--")
+        fit.axvline(result._shape_limit, color=GREY, linestyle="--")
+        for index in shown[result.flagged[shown]][:_MOST_NAMED]:
+            place = (result.shape_distances[index], result.dice[index])
+            fit.annotate(
+                result.ids[index], place, (0, 5), textcoords="offset points", fontsize=8, ha="center"
+            )
+        fit.set(xlabel="Shape distance from the median subject", ylabel="Dice coefficient")
+        fit.set_xlim(0, 1.2 * max(result.shape_distances.max(), result._shape_limit))
+        fit.set_ylim(min(result.dice.min(), result._dice_limit) - 0.05, 1.01)
+        volume.scatter(result.volumes[shown], rebuilt_volumes(result)[shown], 18, colours)
         volume.axline((result.volumes.mean(),) * 2, slope=1, color=GREY, linewidth=1, zorder=0)
         volume.set(xlabel="Volume of the subject (mm³)", ylabel="Volume as rebuilt (mm³)")
         volume.locator_params(nbins=5)
@@ -82,7 +84,7 @@ def worst_picture(result: Correspondence, progress: Progress) -> Picture:
     others = np.flatnonzero(compared(result))
     shown = others[np.lexsort((result.dice[others], ~result.flagged[others]))][:_COLUMNS]
     landmarks = result.template.landmarks
-    views = [_view(result, shown, facing=facing) for facing in (0, 1)]
+    views = [_view(result, shown, facing=facing, scale=True) for facing in (0, 1)]
     caption = (
         "The subjects that fit worst, in two central slices. Grey is the segmentation, a shade per label; "
         "orange lines bound the labels of the warped template."
@@ -94,8 +96,9 @@ def worst_picture(result: Correspondence, progress: Progress) -> Picture:
             title = f"{_short(result.ids[index])}\nDice {result.dice[index]:.3f}"
             column[0].set_title(title, fontsize=9, color=RED if result.flagged[index] else "black")
             pair = rebuild(result._template, landmarks, result._subjects[index], result.points[index])
+            pose = fit_rigid(landmarks, result.points[index], scale=True)
             for axes, view in zip(column, views, strict=True):
-                _overlay(axes, view.moved(fit_rigid(landmarks, result.points[index])), *pair)
+                _overlay(axes, view.moved(pose), *pair)
     return drawn
 
 
@@ -125,10 +128,12 @@ def _overlay(axes: Any, view: View, truth: Volume, rebuilt: Volume) -> None:
         view.outline(axes, warped == rank, ORANGE)
 
 
-def _view(result: Correspondence, shown: IntArray, *, facing: int) -> View:
+def _view(result: Correspondence, shown: IntArray, *, facing: int, scale: bool) -> View:
     """Return a view of the template that also holds the shown subjects, once they are turned like it."""
     landmarks = result.template.landmarks
-    turned = [apply_affine(fit_rigid(points, landmarks), points) for points in result.points[shown]]
+    turned = [
+        apply_affine(fit_rigid(points, landmarks, scale=scale), points) for points in result.points[shown]
+    ]
     outline = result.template._outline
     return View.around(np.vstack([outline, *turned]), margin=0.15, facing=facing)
 

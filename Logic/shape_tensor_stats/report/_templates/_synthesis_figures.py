@@ -124,7 +124,8 @@ def _distributions(drawn: DrawnShapes, volumes: Mapping[int, FloatArray]) -> Pic
     if volumes:
         panels = {"Labelled volume (mm³)": np.sum(list(volumes.values()), axis=0), **panels}
     caption = (
-        "The Jacobian determinant is the local change of volume: 1 is none, and at 0 the warp would fold."
+        "The Jacobian determinant is the local change of volume: 1 is none, and at 0 the warp would fold. "
+        "For images and labels it belongs to the map from the case back to the template."
     )
     with picture(caption, height=2.4, width=PAGE_WIDTH if volumes else PAGE_WIDTH * 0.6) as result:
         row = result.figure.subplots(1, len(panels), squeeze=False)[0]

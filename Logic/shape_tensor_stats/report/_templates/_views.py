@@ -37,8 +37,10 @@ class View:
         return cls((low + high) / 2 @ axes, axes, high - low + margin * (high - low).max())
 
     def moved(self, matrix: FloatArray) -> Self:
-        """Return the view that a rigid 4×4 map makes of this one."""
-        return type(self)(apply_affine(matrix, self.centre), self.axes @ matrix[:3, :3].T, self.size)
+        """Return the view that a 4×4 similarity makes of this one."""
+        scale = np.cbrt(np.linalg.det(matrix))
+        axes = self.axes @ matrix[:3, :3].T / scale
+        return type(self)(apply_affine(matrix, self.centre), axes, scale * self.size)
 
     def from_behind(self) -> Self:
         return type(self)(self.centre, self.axes * [[-1], [1], [-1]], self.size)

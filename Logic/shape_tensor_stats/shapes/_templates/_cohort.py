@@ -1,4 +1,4 @@
-"""The subjects of a correspondence as a group: loading them, the typical one, and the odd ones."""
+"""The subjects of a correspondence as a group: loading them, and choosing a typical one."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -8,44 +8,43 @@ import numpy as np
 from ..._errors import InputError
 from ..._progress import Progress, stages, tracked
 from ..._record import warn
-from ..._types import FloatArray
-from ..._volume import Volume
-from ._pose import Pose, rough_misfit
+from ..._volume import Volume, voxel_sizes
+from ._pose import rough_misfit
 from ._structure import Cloud, Structure, without_islands
 
 _SHORTLIST = 4
 _JUDGES = 12  # subjects against which the shortlist is tried
 _MOST_NAMED = 5
-_LOW_DICE = 0.7
-_DICE_GAP = 0.06  # below the median, and at least this many robust standard deviations:
-_DEVIATIONS = 4
-_UNLIKE = 2.0  # misfit, in medians
-_ALWAYS_ALIKE, _NEVER_ALIKE = 0.06, 0.2  # misfit
-_SIZE_RATIO = 2.0  # in length
 
-MIRRORED = "it fits the template's mirror image better, so it may be from the other side"
-UNLIKE = "its shape is unlike the template's"
-OTHER_SIZE = "its size is far from the template's"
-AMBIGUOUS = "it fits about as well when turned another way"
-LOW_OVERLAP = "its overlap with the warped template is low"
+
+def names_of(segmentations: Sequence[Volume], ids: Sequence[str] | None) -> list[str]:
+    if isinstance(segmentations, str) or not isinstance(segmentations, Sequence):
+        raise InputError(
+            "Give the segmentations as a list of Volumes, or as io.read_segmentations returns them."
+        )
+    if not len(segmentations):
+        raise InputError("No segmentation was given.")
+    own = getattr(segmentations, "ids", range(1, len(segmentations) + 1))
+    names = [str(name) for name in (own if ids is None else ids)]
+    if not len(set(names)) == len(names) == len(segmentations):
+        raise InputError(f"Give a different id for each of the {len(segmentations)} segmentations.")
+    return names
 
 
 def load(segmentations: Sequence[Volume], ids: Sequence[str], progress: Progress) -> list[Structure]:
     """Read each segmentation once, and keep only its packed structure."""
-    if not len(segmentations):
-        raise InputError("No segmentation was given.")
-    if len(ids) != len(segmentations):
-        raise InputError(f"{len(ids)} ids were given for {len(segmentations)} segmentations.")
     structures = [
         Structure.of(segmentations[index], f"The segmentation {name!r}")
         for index, name in tracked(enumerate(ids), len(ids), progress)
     ]
     first: dict[tuple[object, ...], str] = {}
-    copies = [
-        f"{name} repeats {first[each.shape, each.packed]}"
-        for name, each in zip(ids, structures, strict=True)
-        if first.setdefault((each.shape, each.packed), name) != name
-    ]
+    copies = []
+    for name, each in zip(ids, structures, strict=True):
+        original = first.setdefault(
+            (each.shape, each.packed, *voxel_sizes(each.affine).astype(np.float32)), name
+        )
+        if original != name:
+            copies.append(f"{name} repeats {original}")
     if copies:
         warn(f"Some segmentations are identical, and count twice in any statistics: {named(copies)}.")
     return structures
@@ -69,31 +68,6 @@ def typical(structures: Sequence[Structure], progress: Progress) -> int:
         for cloud in tracked((_cloud(structures[index]) for index in shortlist), len(shortlist), judging)
     ]
     return shortlist[int(np.argmin(misfits))]
-
-
-def pose_problems(poses: Sequence[Pose]) -> list[str]:
-    """Return what is wrong with each subject before any bending, or an empty string.
-
-    Overlap alone cannot tell: a supple registration makes almost any two blobs overlap.
-    """
-    others = [pose.misfit for pose in poses if pose.misfit > 0]
-    limit = np.clip(_UNLIKE * np.median(others or [0]), _ALWAYS_ALIKE, _NEVER_ALIKE)
-
-    def problem(pose: Pose) -> str:
-        if pose.mirrored:
-            return MIRRORED
-        if not 1 / _SIZE_RATIO < pose.scale < _SIZE_RATIO:
-            return OTHER_SIZE
-        return UNLIKE if pose.misfit > limit else AMBIGUOUS if pose.ambiguous else ""
-
-    return [problem(pose) for pose in poses]
-
-
-def dice_limit(dice: FloatArray) -> float:
-    """Return the Dice coefficient below which a subject is flagged."""
-    median = np.median(dice)
-    deviation = 1.4826 * np.median(np.abs(dice - median))
-    return float(max(_LOW_DICE, median - max(_DICE_GAP, _DEVIATIONS * deviation)))
 
 
 def evenly(length: int, most: int) -> list[int]:

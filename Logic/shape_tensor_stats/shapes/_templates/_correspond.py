@@ -14,7 +14,7 @@ from ..._progress import Progress, advance, stages
 from ..._record import warn
 from ..._types import BoolArray, FloatArray
 from ..._volume import Volume, apply_affine, voxel_sizes
-from . import _cohort
+from . import _cohort, _doubts
 from ._cohort import named
 from ._overlap import Overlap, overlap
 from ._registration import Registered, Registration
@@ -42,6 +42,7 @@ class Correspondence:
     template_id : the subject that is the template, or None if it is none of them.
     dice : (n,) overlap of each subject with the template, warped by the k landmarks alone.
     distances : (n,) mean distance in mm between those two boundaries.
+    shape_distances : (n,) Procrustes distance of each subject, as registered, from their median shape.
     volumes : (n,) each subject's volume in mm³.
     problems : why each subject's landmarks are in doubt, or an empty string.
     tolerance : the mean distance that was aimed at, or None if the number of points was given.
@@ -53,6 +54,7 @@ class Correspondence:
     template_id: str | None
     dice: FloatArray
     distances: FloatArray
+    shape_distances: FloatArray
     volumes: FloatArray
     problems: list[str]
     tolerance: float | None
@@ -61,6 +63,7 @@ class Correspondence:
     _overlaps: list[Overlap] = field(repr=False)
     _curve: dict[int, float] = field(repr=False)  # mean distance by number of points
     _dice_limit: float = field(repr=False)
+    _shape_limit: float = field(repr=False)
 
     @property
     def flagged(self) -> BoolArray:
@@ -94,9 +97,7 @@ def correspond(
         of the template's volume if that is more.
     """
     _check_settings(n_points, tolerance)
-    names = list(
-        map(str, getattr(segmentations, "ids", range(1, len(segmentations) + 1)) if ids is None else ids)
-    )
+    names = _cohort.names_of(segmentations, ids)
     loading, choosing, registering, measuring = stages(progress, 5, 8, 60, 12 if n_points else 35)
     subjects = _cohort.load(segmentations, names, loading)
     if template is None:
@@ -105,7 +106,11 @@ def correspond(
     registration = Registration(source)
     registered = list(map_tasks(registration, subjects, progress=registering))
     _say_what_was_assumed(source, subjects, registered, names)
-    problems = _cohort.pose_problems([each.pose for each in registered])
+    shape_distances, shape_limit = _doubts.shape_distances(registration.candidates, registered)
+    problems = [
+        _doubts.pose_problem(each.pose) or (_doubts.UNLIKE if distance > shape_limit else "")
+        for each, distance in zip(registered, shape_distances, strict=True)
+    ]
 
     # The template rebuilds itself perfectly, and a failed registration would only ask for more points.
     others = [index for index, subject in enumerate(subjects) if subject != source]
@@ -118,9 +123,9 @@ def correspond(
         trial.mean_distance(n_points, measuring)
     chosen, overlaps = trial.chosen(n_points), trial.overlaps[n_points]
     dice = np.array([each.dice for each in overlaps])
-    limit = _cohort.dice_limit(dice[sound])
+    dice_limit = _doubts.dice_limit(dice[sound])
     problems = [
-        why or (_cohort.LOW_OVERLAP if value < limit else "")
+        why or (_doubts.LOW_OVERLAP if value < dice_limit else "")
         for why, value in zip(problems, dice, strict=True)
     ]
     if doubtful := [name for name, why in zip(names, problems, strict=True) if why]:
@@ -133,6 +138,7 @@ def correspond(
         template_id=names[subjects.index(source)] if source in subjects else None,
         dice=dice,
         distances=np.array([each.distance for each in overlaps]),
+        shape_distances=shape_distances,
         volumes=np.array([subject.volume for subject in subjects]),
         problems=problems,
         tolerance=tolerance,
@@ -140,7 +146,8 @@ def correspond(
         _subjects=subjects,
         _overlaps=overlaps,
         _curve=dict(sorted(trial.curve.items())),
-        _dice_limit=limit,
+        _dice_limit=dice_limit,
+        _shape_limit=shape_limit,
     )
 
 

@@ -14,6 +14,7 @@ _MOST_POINTS = 50_000
 _NEAR, _FAR = 0.08, 0.3  # median distances, as shares of the landmarks' root mean square radius
 _HALF_TURN = np.array([-1, -1, 1])
 _SAME_VOLUME = 0.02
+_WORKABLE = {"?": np.dtype(np.uint8), "e": np.dtype(np.float32)}  # for booleans and half floats
 
 
 def as_image(image: Volume) -> Volume:
@@ -95,4 +96,4 @@ def _scalars(volume: Volume, name: str) -> Array:
     data = np.asarray(volume.data)
     if data.ndim != 3 or not data.size or data.dtype.kind not in "biuf":
         raise InputError(f"{name} must hold one number per voxel of a 3D grid; its shape is {data.shape}.")
-    return data.astype(np.uint8) if data.dtype == bool else data
+    return data.astype(_WORKABLE.get(data.dtype.char, data.dtype), copy=False)

@@ -7,8 +7,8 @@ import numpy as np
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import FloatArray
-from ..._volume import apply_affine
 from .._procrustes import fit_rigid
+from ._doubts import procrustes_distance
 from ._template import Template
 
 if TYPE_CHECKING:
@@ -57,13 +57,15 @@ def _check_alike(model: "ShapeModel", template: Template) -> None:
 
 
 def _check_shape(model: "ShapeModel", landmarks: FloatArray) -> None:
-    misfit = _misfit(model.mean_, landmarks)
-    if _misfit(model.mean_ * _MIRROR, landmarks) < misfit / 2:
+    misfit = procrustes_distance(model.mean_, landmarks)
+    if procrustes_distance(model.mean_ * _MIRROR, landmarks) < misfit / 2:
         raise InputError(
             "The template is a mirror image of the shapes. Take a template from the same side of the body, "
             "and check that left and right landmarks are not exchanged."
         )
-    typical = np.median([_misfit(model.mean_, shape) for shape in model.sample(50, random_state=0)])
+    typical = np.median(
+        [procrustes_distance(model.mean_, shape) for shape in model.sample(50, random_state=0)]
+    )
     if misfit > max(_UNRELATED, _UNUSUAL * typical):
         raise InputError(
             "The template's landmarks do not resemble the mean shape. Place the same landmarks on the "
@@ -74,11 +76,6 @@ def _check_shape(model: "ShapeModel", landmarks: FloatArray) -> None:
             f"The template differs from the mean shape {misfit / typical:.1f} times as much as a typical "
             "simulated shape does, so every case is strongly warped. Check its landmarks and their order."
         )
-
-
-def _misfit(source: FloatArray, target: FloatArray) -> float:
-    """Return the full Procrustes distance."""
-    return _radius(apply_affine(fit_rigid(source, target, scale=True), source) - target) / _radius(target)
 
 
 def _radius(points: FloatArray) -> float:

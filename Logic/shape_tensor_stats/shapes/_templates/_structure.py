@@ -13,7 +13,7 @@ from ..._volume import Volume, apply_affine, voxel_sizes
 from ._parts import as_labels
 
 _FEWEST_VOXELS = 30
-_MOST_LABELS = 255
+_FEW_LABELS, _MOST_LABELS = 20, 255
 _ISLAND = 0.01  # of the largest connected part
 _CLOUD_POINTS = 4000
 _FEWEST_PER_LABEL = 10
@@ -37,7 +37,7 @@ class Structure:
             raise InputError(f"{name} has {count} labelled voxels, too few to have a shape. Leave it out.")
         crop = cropped(labels)
         values = np.setdiff1d(crop.data, [0])
-        if len(values) > _MOST_LABELS:
+        if len(values) > _MOST_LABELS or (len(values) > _FEW_LABELS and _is_speckled(crop.data)):
             raise InputError(
                 f"{name} holds {len(values)} different values, so it is probably an image. "
                 "Give a label map, or choose the labels to use."
@@ -122,6 +122,11 @@ class Matcher:
     def _tagged(self, points: FloatArray, labels: IntArray) -> FloatArray:
         tags = np.broadcast_to(self._apart * labels[:, None], (*points.shape[:-1], 1))
         return np.concatenate([points, tags], axis=-1)
+
+
+def _is_speckled(labels: Array) -> bool:
+    """Whether most labelled voxels differ from the next one, as those of a scan do."""
+    return 2 * np.count_nonzero((labels[1:] != labels[:-1]) & (labels[1:] != 0)) > np.count_nonzero(labels)
 
 
 def boundary_faces(labels: Array) -> tuple[FloatArray, IntArray, IntArray, IntArray]:

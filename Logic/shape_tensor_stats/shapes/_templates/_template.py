@@ -66,6 +66,8 @@ class Template:
                 content = volume.data != outside
                 check_near(landmarks, *content_points(content, volume.affine, name), name)
                 outlines.append(apply_affine(volume.affine, outline_of(content)))
+        if not isinstance(self.model, Surface | None):
+            raise InputError("The template's model must be a Surface(points, triangles).")
         if self.model is not None:
             check_near(landmarks, self.model.points, 0, "model")
         if image is not None and labels is not None:
