@@ -8,7 +8,7 @@ import tempfile
 import threading
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
 from operator import length_hint
 from typing import IO, Any, TypeAlias
@@ -94,36 +94,42 @@ class Cohort:
         """Split rising flat voxel indices by chunk."""
         cuts = np.searchsorted(voxels, self._edges)
         parts = np.split(voxels, cuts[1:-1])
-        return [Chunk(part, _Stored(self, c), int(cuts[c])) for c, part in enumerate(parts) if len(part)]
+        return [
+            Chunk(part, slice(cuts[c], cuts[c + 1]), _Stored(self, c, part))
+            for c, part in enumerate(parts)
+            if len(part)
+        ]
 
 
+@dataclass(frozen=True)
 class Chunk:
-    """Some ``voxels`` of one chunk, which come from position ``start`` on in the list that was split."""
+    """Some ``voxels`` of one chunk, and their ``place`` in the list that was split.
 
-    def __init__(self, voxels: IntArray, subjects: Iterable[Tensors], start: int) -> None:
-        self.voxels, self.place = voxels, slice(start, start + len(voxels))
-        self._subjects = subjects
+    ``subjects`` gives each one's components (6, n), with a stand-in where it has none, and where it has.
+    """
 
-    def __iter__(self) -> Iterator[tuple[FloatArray, BoolArray]]:
-        """Yield each subject's components (6, n), with a stand-in where it has none, and where it has."""
-        for index, components in self._subjects:
-            if not len(index):
-                yield np.repeat([[1.0], [1], [1], [0], [0], [0]], len(self.voxels), axis=1), self.voxels < 0
-            elif np.array_equal(index, self.voxels):
-                yield components, self.voxels >= 0
-            else:
-                nearest = np.minimum(np.searchsorted(index, self.voxels), len(index) - 1)
-                yield components.take(nearest, axis=1), index[nearest] == self.voxels
+    voxels: IntArray
+    place: slice
+    subjects: Iterable[tuple[FloatArray, BoolArray]]
 
 
 class _Stored:
-    """One chunk of every subject. It is read on demand here, and sent as a list to another process."""
+    """Every subject at some voxels. They are read on demand here, and sent as a list to another process."""
 
-    def __init__(self, cohort: Cohort, chunk: int) -> None:
-        self._cohort, self._chunk = cohort, chunk
+    def __init__(self, cohort: Cohort, chunk: int, voxels: IntArray) -> None:
+        self._cohort, self._chunk, self._voxels = cohort, chunk, voxels
 
-    def __iter__(self) -> Iterator[Tensors]:
-        return (self._cohort.read(subject, self._chunk) for subject in range(len(self._cohort)))
+    def __iter__(self) -> Iterator[tuple[FloatArray, BoolArray]]:
+        voxels = self._voxels
+        for subject in range(len(self._cohort)):
+            index, components = self._cohort.read(subject, self._chunk)
+            if not len(index):
+                yield np.repeat([[1.0], [1], [1], [0], [0], [0]], len(voxels), axis=1), voxels < 0
+            elif np.array_equal(index, voxels):
+                yield components, voxels >= 0
+            else:
+                nearest = np.minimum(np.searchsorted(index, voxels), len(index) - 1)
+                yield components.take(nearest, axis=1), index[nearest] == voxels
 
     def __reduce__(self) -> tuple[Any, ...]:
         return list, (list(self),)

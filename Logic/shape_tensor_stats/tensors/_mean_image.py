@@ -1,5 +1,6 @@
 """The Fréchet mean of registered images, and how they spread about it."""
 
+from collections.abc import Sized
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -68,6 +69,8 @@ def mean_image(
         geometric mean of their norms.
     """
     space = choose_metric(metric, alpha)
+    if isinstance(images, Sized):  # fail before a long read
+        as_weights(weights, (max(len(images), 1),))
     reading, averaging = stages(progress, 1, 1 if space.is_flat else 5)
     with read_cohort(images, mask, normalise, reading) as cohort:
         shares = as_weights(weights, (len(cohort),))
@@ -96,7 +99,7 @@ def mean_image(
 def _average(chunk: Chunk, space: PowerMetric, shares: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Return the mean point and the total weight of each voxel. Each round reads the subjects again."""
     centre, total = np.zeros((6, len(chunk.voxels))), np.zeros(len(chunk.voxels))
-    for (components, present), share in zip(chunk, shares, strict=True):
+    for (components, present), share in zip(chunk.subjects, shares, strict=True):
         centre += share * present * space.embed(components)
         total += share * present
     divisor = np.where(total > 0, total, 1)
@@ -106,7 +109,7 @@ def _average(chunk: Chunk, space: PowerMetric, shares: FloatArray) -> tuple[Floa
         for _ in range(MOST_ROUNDS):
             before = centre[:, moving]
             matched = np.zeros((3, 3, len(moving)))
-            for (components, present), share in zip(chunk, shares, strict=True):
+            for (components, present), share in zip(chunk.subjects, shares, strict=True):
                 matched += share * present[moving] * space.match(space.embed(components[:, moving]), before)
             centre[:, moving] = after = space.point_of(matched / divisor[moving])
             moving = moving[space.has_moved(before, after, _TOLERANCE)]
@@ -120,7 +123,7 @@ def _spread(
 ) -> tuple[FloatArray, FloatArray]:
     """Return weighted squared distances summed by voxel, and for each subject their plain sum and number."""
     variance, by_subject = np.zeros_like(total), np.empty((2, len(shares)))
-    for subject, (components, present) in enumerate(chunk):
+    for subject, (components, present) in enumerate(chunk.subjects):
         counted = present & (total > 0)
         squares = counted * space.distance(space.embed(components), centre) ** 2
         variance += shares[subject] * squares

@@ -1,6 +1,6 @@
 """α from place to place, and one α for a whole study (Dryden et al., section 3.2)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -142,8 +142,9 @@ class _Neighbourhoods:
         volumes, kept = np.full((3, shown.size), np.nan), []
         for centres, profiles in self._profiles(self.counts * (shown | disjoint), self.support, progress):
             volumes[:, centres] = peaks(self._alphas, profiles)
-            kept.append(profiles[:, disjoint.ravel()[centres]])
-        overall = self._pooled(np.concatenate(kept, axis=1), self.counts[disjoint])
+            apart = disjoint.ravel()[centres]
+            kept.append((centres[apart], profiles[:, apart]))
+        overall = self._pooled(kept, self.counts)
         if overall is None:
             raise InputError(
                 "Within the balls the tensors do not vary in all six elements, so they have no likelihood. "
@@ -161,8 +162,7 @@ class _Neighbourhoods:
             disjoint = self._disjoint(counts)
             if disjoint.any():
                 support = region & self.support & self.ball.cover(disjoint)
-                profiles = [heights for _, heights in self._profiles(counts * disjoint, support, stage)]
-                if pooled := self._pooled(np.concatenate(profiles, axis=1), counts[disjoint]):
+                if pooled := self._pooled(self._profiles(counts * disjoint, support, stage), counts):
                     estimates[name] = pooled
         if missing := [name for name in regions if name not in estimates]:
             warn(
@@ -183,15 +183,16 @@ class _Neighbourhoods:
     ) -> Iterator[tuple[IntArray, FloatArray]]:
         return local_profiles(self._cohort, self.ball, counts, support, self._alphas, progress)
 
-    def _pooled(self, profiles: FloatArray, counts: IntArray) -> PowerEstimate | None:
+    def _pooled(self, tiles: Iterable[tuple[IntArray, FloatArray]], counts: IntArray) -> PowerEstimate | None:
         """Sum profiles. A power that is singular in many balls is dropped, then any ball that still is."""
+        centres, profiles = (np.concatenate(parts, axis=-1) for parts in zip(*tiles, strict=True))
         finite = np.isfinite(profiles)
         powers = finite.sum(axis=1) >= 0.9 * finite.sum(axis=1).max()
         balls = finite[powers].all(axis=0)
         if not balls.any():
             return None
         total = np.where(powers, profiles[:, balls].sum(axis=1), np.nan)
-        return estimate(self._alphas, total, counts[balls].sum())
+        return estimate(self._alphas, total, counts.ravel()[centres[balls]].sum())
 
 
 def _default_radius(cohort: Cohort) -> float:

@@ -1,12 +1,12 @@
 """Profile likelihoods of many neighbourhoods, from moments that are summed over subjects, then over balls.
 
-Each tensor is transformed once for each power, however many balls it lies in. A task is a slab of the
+Each tensor is transformed once for each power, however many balls it lies in. A task is a tile of the
 image and a few powers, so that its moments fit a fixed budget of memory.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -24,8 +24,8 @@ P = 6
 _PAIRS = [(i, j) for i in range(P) for j in range(i + 1)]
 _CHANNELS = 1 + P + len(_PAIRS)  # the log Jacobian, the coordinates and their products
 
-_SLAB_VOXELS = 2**17
-_SLAB_TENSORS = 2**22  # of all subjects together: what travels to a worker
+_TILE_VOXELS = 2**17
+_TILE_TENSORS = 2**22  # of all subjects together: what travels to a worker
 _MOMENT_BYTES = 2**28
 _MOST_POWERS = 11
 _SINGULAR = 1e-13  # a variance below this share of the second moment is rounding
@@ -49,38 +49,45 @@ class _Task:
 def local_profiles(
     cohort: Cohort, ball: Ball, counts: IntArray, support: BoolArray, alphas: FloatArray, progress: Progress
 ) -> Iterator[tuple[IntArray, FloatArray]]:
-    """Yield, slab by slab, flat indices of centres (c,) and their profiles (powers, c), NaN if singular.
+    """Yield, tile by tile, flat indices of centres (c,) and their profiles (powers, c), NaN if singular.
 
     Centres are where ``counts``, the number of tensors in the ball, is not 0. Only ``support`` is summed.
     """
-    slabs = [_tasks(cohort, ball, counts, support, planes, alphas) for planes in _slabs(cohort, ball, counts)]
-    tasks = [task for slab in slabs for task in slab]
+    by_tile = [_tasks(cohort, ball, counts, support, tile, alphas) for tile in _tiles(cohort, ball, counts)]
+    tasks = [task for group in by_tile for task in group]
     for task, stage in zip(tasks, stages(progress, *[1] * len(tasks)), strict=True):
         task.progress = stage
     results = map_tasks(_run, tasks, progress=progress)
-    for slab in slabs:
-        centres = np.ravel_multi_index(tuple(slab[0].centres.T), cohort.shape)
-        yield centres, np.concatenate(list(islice(results, len(slab))))
+    for group in by_tile:
+        centres = np.ravel_multi_index(tuple(group[0].centres.T), cohort.shape)
+        yield centres, np.concatenate(list(islice(results, len(group))))
     next(results, None)  # lets it report its end
 
 
-def _slabs(cohort: Cohort, ball: Ball, counts: IntArray) -> list[slice]:
-    planes = np.flatnonzero(counts.any(axis=(1, 2)))
-    fullest = np.count_nonzero(cohort.counts, axis=(1, 2)).max()
-    wanted = min(_SLAB_VOXELS, _SLAB_TENSORS // len(cohort)) // fullest
-    thickness = max(wanted, 4 * ball.reach[0], 1)  # slabs overlap by the reach, which must not dominate
-    groups = [
-        planes[(planes - planes[0]) // thickness == g] for g in np.unique((planes - planes[0]) // thickness)
-    ]
-    return [slice(group[0], group[-1] + 1) for group in groups]
+def _tiles(cohort: Cohort, ball: Ball, counts: IntArray) -> list[tuple[slice, slice]]:
+    """Cut the first axis into slabs, and the second too where all subjects' slabs would be too much to send."""
+    rows, most = np.count_nonzero(cohort.counts, axis=2), _TILE_TENSORS // len(cohort)
+    fullest = rows.sum(axis=1).max()
+    least = np.maximum(4 * ball.reach, 1)  # tiles overlap by the reach, which must not dominate
+    thickness = max(min(_TILE_VOXELS, most) // fullest, least[0])
+    fits = min(thickness, len(rows)) * fullest <= most
+    width = rows.shape[1] if fits else max(most // (thickness * rows.max()), least[1])
+    corners = product(range(0, rows.shape[0], thickness), range(0, rows.shape[1], width))
+    tiles = [(slice(i, i + thickness), slice(j, j + width)) for i, j in corners]
+    return [tile for tile in tiles if counts[tile].any()]
 
 
 def _tasks(
-    cohort: Cohort, ball: Ball, counts: IntArray, support: BoolArray, planes: slice, alphas: FloatArray
+    cohort: Cohort,
+    ball: Ball,
+    counts: IntArray,
+    support: BoolArray,
+    tile: tuple[slice, slice],
+    alphas: FloatArray,
 ) -> list[_Task]:
-    start = max(planes.start - ball.reach[0], 0)
-    sources = np.argwhere(support[start : planes.stop + ball.reach[0]]) + np.array([start, 0, 0])
-    centres = np.argwhere(counts[planes]) + np.array([planes.start, 0, 0])
+    wider = tuple(slice(max(s.start - r, 0), s.stop + r) for s, r in zip(tile, ball.reach[:2], strict=True))
+    sources = np.argwhere(support[wider]) + np.array([wider[0].start, wider[1].start, 0])
+    centres = np.argwhere(counts[tile]) + np.array([tile[0].start, tile[1].start, 0])
     chunks = cohort.chunks(np.ravel_multi_index(tuple(sources.T), cohort.shape))
     together = np.clip(_MOMENT_BYTES // (8 * _CHANNELS * len(sources)), 1, _MOST_POWERS)
     in_ball = counts[tuple(centres.T)]
@@ -104,7 +111,7 @@ def _run(task: _Task) -> FloatArray:
 
 
 def _add_moments(chunk: Chunk, alphas: FloatArray, moments: FloatArray) -> None:
-    subjects = iter(chunk)
+    subjects = iter(chunk.subjects)
     while batch := list(islice(subjects, max(1, 5 * BLOCK // 4 // len(chunk.voxels)))):
         components, present = (np.stack(arrays, axis=-2) for arrays in zip(*batch, strict=True))
         transformation, absent = Transformation(decompose(components)), np.nonzero(~present)

@@ -52,9 +52,8 @@ def resample(
     check_image(image)
     check_choice(reorientation, REORIENTATIONS, "reorientation")
     space, warp = choose_metric(metric, alpha), _as_warp(transform)
-    shape, affine = _output_grid(
-        reference or (transform if isinstance(transform, Volume) else image), spacing
-    )
+    default_grid = transform if isinstance(transform, Volume) else image
+    shape, affine = _output_grid(default_grid if reference is None else reference, spacing)
     embedding, sampling = stages(progress, math.prod(image.shape), 4 * math.prod(shape))
     field = Field(image, space, embedding)
     tensors, filled = np.zeros((math.prod(shape), 3, 3)), np.zeros(math.prod(shape), dtype=bool)
@@ -93,14 +92,8 @@ def _as_warp(transform: ArrayLike | Volume | None) -> LinearWarp | FieldWarp | N
 
 
 def _output_grid(like: TensorImage | Volume, spacing: ArrayLike | None) -> tuple[tuple[int, ...], FloatArray]:
-    shape = (
-        like.data.shape[:3]
-        if isinstance(like, Volume)
-        else like.shape
-        if isinstance(like, TensorImage)
-        else ()
-    )
-    if len(shape) != 3:
+    shape = like.data.shape[:3] if isinstance(like, Volume) else getattr(like, "shape", ())
+    if not isinstance(like, TensorImage | Volume) or len(shape) != 3:
         raise InputError("reference must be a TensorImage or a Volume with three axes.")
     affine = as_affine(like.affine)
     if spacing is None:

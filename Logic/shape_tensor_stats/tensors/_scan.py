@@ -76,10 +76,13 @@ def scan(
 
 def eigenvalue_limits(image: TensorImage) -> tuple[float, float]:
     """Return the floor and the ceiling of usable eigenvalues, from an even sample of the image's tensors."""
-    coarse = (slice(None, None, max(1, round((math.prod(image.shape) / (10 * _SAMPLE)) ** (1 / 3)))),) * 3
-    tensors = image.tensors[coarse]
-    present = tensors[..., 0, 0] > 0
-    index = np.flatnonzero(present if image.mask is None else present & image.mask[coarse])
+    for stride in (max(1, round((math.prod(image.shape) / (10 * _SAMPLE)) ** (1 / 3))), 1):
+        coarse = (slice(None, None, stride),) * 3
+        tensors = image.tensors[coarse]
+        present = tensors[..., 0, 0] > 0
+        index = np.flatnonzero(present if image.mask is None else present & image.mask[coarse])
+        if len(index) >= _SAMPLE // 50:  # or else the tissue is small, and slipped between the strides
+            break
     values = eigenvalues(take(tensors, index[:: 1 + len(index) // _SAMPLE]))
     floor = noise_floor(values)
     return floor, ceiling_above(values, floor)
