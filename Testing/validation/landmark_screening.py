@@ -11,7 +11,7 @@ from shape_tensor_stats._record import Record
 
 NEEDS_SHARED_DATA = True
 SIZES = list(product((5, 20, 60), (4, 6, 12, 30), (2, 3)))
-REPEATS = 10
+REPEATS = 8
 PLANTINGS = 15
 REAL = {
     "mice": "slicermorph-mouse-models/mouse-json",

@@ -142,7 +142,8 @@ def _mirrored(
     extents = np.linalg.svd(centred, compute_uv=False)
     depths = (extents[:, -1] / np.maximum(np.linalg.norm(extents, axis=1), 1e-300))[misfits > 0]
     low, typical = np.percentile(depths, (10, 50)) if len(depths) else (1.0, 1.0)
-    sure = other_hand & (low > 0.6 * typical) & (turned_only > _FLAT_RADII)
+    flat = _FLAT_RADII * (1 if len(depths) >= 10 else 2)  # a few specimens may leave a gap by chance
+    sure = other_hand & (low > 0.6 * typical) & (turned_only > flat)
     return sure, other_hand & ~sure
 
 

@@ -47,6 +47,7 @@ TABLE_SAVED_AS = {
     "empty rows and columns": lambda rows: lines(["", *row, ""] for row in [*rows[:3], [""] * 3, *rows[3:]]),
     "repeated header": lambda rows: lines([*rows[:4], rows[0], *rows[4:]]),
     "units": lambda rows: lines([rows[0], ["", *["(mm)"] * (len(rows[0]) - 1)], *rows[1:]]),
+    "no units": lambda rows: lines([rows[0], ["", *"-" * (len(rows[0]) - 1)], *rows[1:]]),
     "total": lambda rows: lines([*rows, ["Total", *[1] * (len(rows[0]) - 1)]]),
     "remark": lambda rows: lines([*rows, [], ["Measured in May"]]),
     "columns reversed": lambda rows: lines(row[::-1] for row in rows),

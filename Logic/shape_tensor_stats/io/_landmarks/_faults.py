@@ -75,7 +75,7 @@ def points_named(landmarks: Landmarks, marked: BoolArray) -> str:
         labels = [landmarks.labels[column] for column in np.flatnonzero(marked[row])]
         return f"landmark{'s' * (len(labels) > 1)} {listed(labels, 4)} of {landmarks.ids[row]}"
 
-    return listed(map(named, np.flatnonzero(marked.any(axis=1))), 6, "; ")
+    return listed(map(named, np.flatnonzero(marked.any(axis=1)).tolist()), 6, "; ")
 
 
 def _specimens(landmarks: Landmarks, marked: BoolArray) -> str:

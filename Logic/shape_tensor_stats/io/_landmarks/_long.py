@@ -1,7 +1,7 @@
 """Long tables: a row per landmark, of one specimen or of many."""
 
 from collections import Counter
-from itertools import accumulate, groupby, pairwise, permutations
+from itertools import groupby, pairwise, permutations
 
 import numpy as np
 
@@ -28,8 +28,7 @@ def read_long(table: Table, coordinates: Coordinates, options: Options) -> list[
         points[[text.lower() in ("0", "false") for text in table.texts(column)]] = np.nan
     known = [*columns, *columns_named(table.names, _SLICER_FLAGS)]
     specimen, landmark, guess = _key_columns(table, known)
-    named = [c for c in columns_named(table.names, ("label",)) if c != specimen and _varies(table, c)]
-    label = next(iter(named), landmark)
+    label = _label_column(table, specimen, landmark)
     notes = guess + table.unused([*known, specimen, landmark, label])
     labels = None if label is None else table.texts(label)
     ids = _ids(table, specimen, landmark)
@@ -58,7 +57,9 @@ def _ids(table: Table, specimen: int | None, landmark: int | None) -> list[str] 
     if specimen is None:
         period = None if landmark is None else _period(table.texts(landmark))
         return [str(row // period + 1) for row in range(len(table.rows))] if period else None
-    ids = list(accumulate(table.texts(specimen), lambda above, text: text or above))  # merged cells
+    ids = table.texts(specimen)
+    for row in range(1, len(ids)):
+        ids[row] = ids[row] or ids[row - 1]  # merged cells
     if not ids[0]:
         raise InputError(f"{table.at(table.rows[0])} has no id. Fill in {table.name(specimen)}.")
     return ids
@@ -70,8 +71,11 @@ def _period(texts: list[str]) -> int | None:
     return count if 2 < count < len(texts) and texts == texts[:count] * (len(texts) // count) else None
 
 
-def _varies(table: Table, column: int) -> bool:
-    return len(set(table.texts(column))) > 1 or len(table.rows) == 1
+def _label_column(table: Table, specimen: int | None, landmark: int | None) -> int | None:
+    """Prefer a column named label, unless it gives several landmarks one name, as ImageJ's does."""
+    several = len(table.rows if landmark is None else set(table.texts(landmark))) > 1
+    named = (c for c in columns_named(table.names, ("label",)) if c != specimen)
+    return next((c for c in named if len(set(table.texts(c))) > 1 or not several), landmark)
 
 
 def _in_blocks(texts: list[str]) -> bool:

@@ -115,9 +115,9 @@ def _say_dropped(noun: str, names: Sequence[str]) -> None:
 def _without_incomplete_landmarks(landmarks: Landmarks) -> Landmarks:
     complete = np.isfinite(landmarks.points).all(axis=(0, 2))
     labels = np.array(landmarks.labels, dtype=object)
-    if complete.sum() < min(3, len(complete)):
+    if complete.sum() < min(3, complete.size):
         raise InputError(
-            f"Only {complete.sum()} of the {len(complete)} landmarks are present in every specimen. "
+            f"Only {complete.sum()} of the {complete.size} landmarks are present in every specimen. "
             f"Set {_MISSING} to estimate or drop-specimens."
         )
     _say_dropped("landmark", labels[~complete].tolist())

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from io import StringIO
@@ -48,9 +49,16 @@ def _read_under_header(rows: list[Row], place: str, line_word: str, options: Opt
         if len(row.cells) > 5 and following and _is_data(row) and _is_data(following[0]):
             break
         names = _header_over(row, following)
-        beside = [rows[index - 1].cells if index else [], *(r.cells for r in following[:1] if _is_words(r))]
+        beside = [
+            rows[index - 1].cells if index else [],
+            *(r.cells for r in following[:1] if _is_words(r.cells)),
+        ]
         if coordinates := _coordinates(names, beside, following, f"{place}, {line_word} {row.line}"):
-            body, notes = _body(following, row, place)
+            columns = [column for axes in coordinates.columns for column in axes]
+            more_header = len(following) > 1 and _is_words(map(following[0].cell, columns))
+            body, notes = _body(following[more_header:], row, place)
+            if more_header:
+                notes += (f"{line_word.title()} {following[0].line} was read as part of the header",)
             table = Table(names, body, place, line_word)
             coordinates = _without_blank_z(coordinates, table)
             reader = read_long if len(coordinates.columns) == 1 else read_wide
@@ -100,7 +108,8 @@ def _read_without_axes(rows: list[Row], place: str, line_word: str, options: Opt
         )
     numbers_on_top = _numbers_columns(rows[start], rows[start + 1 :])
     start += numbers_on_top
-    header = rows[start - 1] if start and sum(map(bool, rows[start - 1].cells)) > 1 else None
+    above = [row for row in rows[max(start - 2, 0) : start] if sum(map(bool, row.cells)) > 1]
+    header = max(reversed(above), key=lambda row: len(set(row.cells)), default=None)  # not a row of units
     body, notes = _body(rows[start:], header, place)
     if numbers_on_top:
         notes += ("The first row of numbers counts up, and was read as a header",)
@@ -140,13 +149,15 @@ def _is_comment(row: Row) -> bool:
     return row.cells[0].startswith("#") and not any(row.cells[1:])
 
 
-def _is_words(row: Row) -> bool:
-    """Whether a row is more of the header, such as one of units: it has neither numbers nor NA."""
-    filled = [cell for cell in row.cells[1:] if cell]
-    return len(filled) > 1 and not any(is_number(cell) or is_missing(cell) for cell in filled)
+def _is_words(cells: Iterable[str]) -> bool:
+    """Whether cells hold words, such as units, and no numbers."""
+    filled = [cell for cell in cells if not is_missing(cell)]
+    return bool(filled) and not any(map(is_number, filled))
 
 
 def _is_data(row: Row) -> bool:
+    if _is_words(row.cells):
+        return False
     filled = [cell for cell in row.cells[:200] if cell]
     numbers = sum(is_number(cell) or is_missing(cell) for cell in filled)
     return numbers >= 2 and (2 * numbers >= len(filled) or numbers >= 6)
@@ -162,13 +173,9 @@ def _header_over(header: Row, body: list[Row]) -> list[str]:
 
 
 def _body(rows: list[Row], header: Row | None, place: str) -> tuple[list[Row], tuple[str, ...]]:
-    """Return the rows of data: not a repeated header, a row of units, or remarks and totals at the end."""
+    """Return the rows of data: not a repeated header, or remarks and totals at the end."""
     rows = [row for row in rows if header is None or row.cells != header.cells]
-    notes: tuple[str, ...] = ()
-    if header is not None and len(rows) > 1 and _is_words(rows[0]) and rows[0].cells[-1]:
-        notes += (
-            f"The row under the header has no numbers ({quoted(' '.join(rows[0].cells))}), and is no data",
-        )
+    if rows and not rows[0].cells[0] and set(rows[0].cells) == {"", "-"}:  # "no unit" under each name
         rows = rows[1:]
     end = len(rows)
     while end and (sum(map(bool, rows[end - 1].cells)) == 1 or _is_summary(rows[end - 1], rows)):
@@ -176,7 +183,7 @@ def _body(rows: list[Row], header: Row | None, place: str) -> tuple[list[Row], t
     if not end:
         raise InputError(f"{place} has a header but no rows of coordinates.")
     left = [quoted(next(filter(None, row.cells))) for row in rows[end:]]
-    return rows[:end], (*notes, f"Rows under the table were left out ({listed(left)})") if left else notes
+    return rows[:end], (f"Rows under the table were left out ({listed(left)})",) if left else ()
 
 
 def _is_summary(row: Row, rows: list[Row]) -> bool:

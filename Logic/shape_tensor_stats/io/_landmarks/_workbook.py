@@ -112,8 +112,9 @@ def _as_text(cell: Any) -> str:
     """Return a cell as the user sees it, but in full precision: 1 in the format 000 is "001"."""
     value = cell.value
     if isinstance(value, bool) or not isinstance(value, int | float):
-        is_date = isinstance(value, datetime) and value.time() == time()
-        return "" if value is None else str(value.date() if is_date else value).strip()
+        if isinstance(value, datetime) and value.time() == time():
+            return str(value.date())
+        return "" if value is None else str(value).strip()
     if value % 1 == 0 and abs(value) < 1e16:
         return str(int(value)).zfill(len(cell.number_format) if re.fullmatch("0+", cell.number_format) else 0)
     text = repr(value)
