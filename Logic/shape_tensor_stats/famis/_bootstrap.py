@@ -17,7 +17,7 @@ from .._types import BoolArray, FloatArray, RandomState
 from ._analysis import Analysis
 from ._estimate import Estimate
 from ._filters import blur, ratio
-from ._frames import Frames
+from ._frames import Frames, exposure
 from ._plan import Plan
 from ._projection import factor_shares, peak_times
 from ._series import Series, as_regions
@@ -35,7 +35,7 @@ class Bootstrap:
 
     Attributes
     ----------
-    factors : (P, K).
+    factors, curves : (P, K).
     images : (..., K).
     totals, shares, peak_times : (K,).
     region_totals, region_split : (R, K), as `Projection.totals` and `Projection.split`; None without regions.
@@ -43,6 +43,7 @@ class Bootstrap:
     """
 
     factors: Estimate
+    curves: Estimate
     images: Estimate
     totals: Estimate
     shares: Estimate
@@ -68,6 +69,7 @@ class _World:
         totals = images.sum(axis=0)
         found = {
             "factors": factors,
+            "curves": factors * totals / exposure(self.frames, len(factors))[:, None],
             "images": images.reshape(*self.mask.shape, -1),
             "totals": totals,
             "shares": factor_shares(factors, totals, self.frames),
@@ -119,6 +121,7 @@ def bootstrap(
         raise InputError("Most replicates did not show as many factors as the result. Ask for fewer factors.")
     if done < n_replicates:
         warn(f"{n_replicates - done} of {n_replicates} replicates failed, so the limits are too narrow.")
+    squares["peak_times"] += done * _rounding_variance(result)
     estimates = {name: Estimate(value, squares[name] / done) for name, value in values.items()}
     return Bootstrap(**estimates, n_replicates=done)
 
@@ -145,6 +148,13 @@ def _squared_errors(world: _World, seeds: list[int]) -> tuple[dict[str, FloatArr
             squares[name] += (value - truth[name]) ** 2
         done += 1
     return squares, done
+
+
+def _rounding_variance(result: Analysis) -> FloatArray:
+    """Return the variance of a peak's place within its frame."""
+    times = np.asarray(result.frames.times)
+    frames = np.abs(times[:, None] - result.peak_times).argmin(axis=0)
+    return np.gradient(times)[frames] ** 2 / 12
 
 
 def _denoised(result: Analysis) -> FloatArray:

@@ -72,7 +72,19 @@ def make_cloud(trixels: Trixels, count: int, inside: BoolArray, *, denoise: bool
     raw = values @ space.dual
     smooth, left = _smoothed_within_edges(raw, raw_noise**2, inside, width)
     noise = np.sqrt(np.minimum(left, np.maximum(row_variance, left / trixels.inflation)))
+    noise = np.sqrt(noise**2 + _misfit(values - raw @ space.curves.T, variance, frame_noise))
     return Cloud(space.curves, space.dual, frame_noise, inside, raw, raw_noise, smooth, noise)
+
+
+def _misfit(residuals: FloatArray, variance: FloatArray, frame_noise: FloatArray) -> FloatArray:
+    """Return the squared residual of each trixel beyond its noise.
+
+    What moves a trixel out of the study space, such as motion, moves it about as far within it.
+    """
+    weights = ratio(1, frame_noise**2)
+    squares, expected = residuals**2 @ weights, variance @ weights
+    expected *= max(np.quantile(ratio(squares, expected), 0.25), 1)
+    return 0.5 * np.maximum(squares - expected * (1 + 6 * np.sqrt(2 / len(weights))), 0)
 
 
 def _with_smooth_axes(space: StudySpace, scores: FloatArray, frame_noise: FloatArray) -> StudySpace:

@@ -7,7 +7,7 @@ from .._types import FloatArray
 
 _FEWEST_FRAMES = 12
 _ROUNDS = 30
-_REACH = 2.0  # frames over which roughness is pooled
+_REACH = 3.5  # frames over which roughness is pooled
 _WORTH = 0.8  # share of the error that may remain for smoothing to be used
 
 

@@ -88,7 +88,7 @@ class Plan:
         factors = np.column_stack([found.factors, curve / curve.sum()])
         order = priors.order(factors, np.zeros((*inside.shape, priors.count)))
         description = (
-            f"{found.description} Factor {order.index(fewer.count) + 1} is the background under them."
+            f"{found.description} Factor {order.index(fewer.count) + 1} is the background under the others."
         )
         return Solution(factors[:, order], description, tuple(map(order.index, range(fewer.count)))), None
 

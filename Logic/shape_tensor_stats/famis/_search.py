@@ -11,7 +11,7 @@ from ._trixels import Trixels
 from ._vertices import corners, purest, recentred, region_centres
 from ._widening import widened
 
-_NOISY = 0.04
+_NOISY = 0.04  # summed standard deviations of a factor, from which it is worth smoothing
 
 
 def search(trixels: Trixels, priors: Priors, inside: BoolArray, *, overlap: bool) -> Solution:
@@ -23,9 +23,13 @@ def search(trixels: Trixels, priors: Priors, inside: BoolArray, *, overlap: bool
         cloud = make_cloud(trixels, priors.count, inside, denoise=True)
         mixing, overlaid = _solve(cloud, priors, overlap)
     order = _order(cloud, mixing, priors)
-    factors = priors.imposed(cloud.curves @ mixing[:, order])
-    description = f"The factors are the mean curves of the purest of {len(cloud.raw):,} trixels."
-    return Solution(factors, description, tuple(sorted(order.index(k) for k in overlaid)))
+    mixing = mixing[:, order]
+    factors = cloud.curves @ mixing
+    factors[(factors < 0) & (factors > -3 * cloud.factor_noise(mixing))] = 0
+    description = f"The factors start from the mean curves of the purest of {len(cloud.raw):,} trixels."
+    if noisy:
+        description += " They were noisy, so they were smoothed where their own course allowed."
+    return Solution(priors.imposed(factors), description, tuple(sorted(order.index(k) for k in overlaid)))
 
 
 def _solve(cloud: Cloud, priors: Priors, overlap: bool) -> tuple[FloatArray, list[int]]:

@@ -9,6 +9,9 @@ from ._filters import ratio
 from ._trixels import Trixels
 
 MOST_CHOSEN = 5
+_USUAL = 3
+_CLEAR = 1.3
+_MARGIN, _CORRELATED_MARGIN = 1.03, 1.3  # for what the model of the noise leaves out
 _SHOWN = 10
 _COARSER_GRIDS = 2
 _FEWEST_BLOCKS, _FRAMES_TO_PAIR = 25, 24
@@ -74,9 +77,10 @@ def weigh_evidence(trixels: Trixels) -> Evidence:
 
 
 def suggested_count(evidence: Evidence) -> int:
-    """Return the number of significant components or, if they are many, of those that matter."""
-    if evidence.n_significant <= MOST_CHOSEN:
-        return max(evidence.n_significant, 1)
+    """Return the number of significant components, less any tail of faint or minor ones."""
+    found, clear = evidence.n_significant, int(np.count_nonzero(evidence.strength > _CLEAR))
+    if found <= MOST_CHOSEN:
+        return max(found if found <= clear + 1 else max(clear, min(found, _USUAL)), 1)
     excess = evidence.strength[1 : evidence.n_significant] ** 2 - 1
     return min(2 + int(np.searchsorted(np.cumsum(excess), _ENOUGH_STRUCTURE * excess.sum())), MOST_CHOSEN)
 
@@ -100,5 +104,6 @@ def _evidence(trixels: Trixels) -> Evidence:
     if trixels.inflation > 1:  # a block's noise exceeds the sum of its pixels', and neighbours share it
         level = float(np.clip(residual[len(powers) // 3], 1, trixels.inflation))
         independent = max(rows * level / trixels.inflation, 1)
-    edge = 1.03 * level * noise_edge(independent, columns) * rows / independent
+    margin = _MARGIN if trixels.inflation == 1 else _CORRELATED_MARGIN
+    edge = margin * level * noise_edge(independent, columns) * rows / independent
     return Evidence(np.sqrt(powers / edge)[:_SHOWN], residual[:_SHOWN] / level)

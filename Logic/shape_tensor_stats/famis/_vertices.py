@@ -10,10 +10,11 @@ from ._cloud import Cloud
 from ._filters import ratio
 
 _SURE = 3.0  # standard deviations by which a starting point is drawn in, lest noise pass for purity
+_SHOWN = 1.5  # standard deviations taken off a factor's signal in a trixel before it counts
+_PUREST = 0.5  # share of a factor's signal at which the weight of its purest trixels reaches zero
 _ABSENT = 3.5  # standard deviations below which a factor counts as absent from a trixel
-_SURE_SHARE = 1.5
-_PUREST = 0.5
-_SCATTER = 3.0
+_LEAST_UNIFORM = 0.1  # share of a factor's signal that its pure trixels must hold
+_MOST_SCATTER = 3.0  # their variance beyond the factor, over that of noise
 _MOST_ROUNDS = 25
 _SETTLED = 3e-4
 
@@ -53,7 +54,7 @@ def purest(cloud: Cloud, mixing: FloatArray, allowed: BoolArray, free: list[int]
     """
 
     def weights(images: FloatArray, noise: FloatArray, k: int) -> FloatArray:
-        amounts = np.maximum(images[:, k] - _SURE_SHARE * noise[:, k], 0) * allowed[:, k]
+        amounts = np.maximum(images[:, k] - _SHOWN * noise[:, k], 0) * allowed[:, k]
         if not amounts.any():
             amounts = np.maximum(images[:, k], 0) * allowed[:, k]
         purity = ratio(amounts, np.abs(images).sum(axis=1))
@@ -88,8 +89,8 @@ def recentred(
         chosen = weights(images, noise, k)
         beyond = np.minimum(np.delete(images / noise, k, axis=1), 0) ** 2
         if (
-            chosen.sum() > _PUREST / 5 * np.maximum(images[:, k], 0).sum()
-            and (chosen @ beyond).max(initial=0) < _SCATTER * chosen.sum() / 2
+            chosen.sum() > _LEAST_UNIFORM * np.maximum(images[:, k], 0).sum()
+            and (chosen @ beyond).max(initial=0) < _MOST_SCATTER * chosen.sum() / 2
         ):
             uniform.append(k)
     return np.where(np.isin(np.arange(len(mixing)), uniform), centred, mixing), uniform

@@ -10,18 +10,18 @@ import numpy as np
 
 from .._types import FloatArray
 from ._cloud import Cloud
+from ._filters import ratio
 
 _SWEEPS, _CAUTIOUS_SWEEPS = 12, 4
-_CAUTION = 0.5
 _SETTLED = 2e-3
 _NEGATIVE = 2.5  # standard deviations
 _STRAY = 0.04  # share of a factor's signal that may lie in trixels where another's image is negative
 _CURVE_SLACK = 0.5  # standard deviations by which a curve may fall below zero
 _EDGE_SPAN = 2  # trixels
 _CLEAR_EDGE = 1.5  # standard deviations
-_LEAST_HOLE = 0.1
-_GENEROUS = 0.75
-_REPLACED = 2.0
+_LEAST_HOLE = 0.1  # share of the upper structure's signal
+_SMALLER = 0.9  # the upper structure's area over the lower one's
+_REPLACED = 2.0  # the hole over what the curve can give
 
 
 class _Edges(NamedTuple):
@@ -50,11 +50,10 @@ def widened(
             room = _room(cloud, mixing, k, m, _CURVE_SLACK)
             wanted = 0.0 if k in uniform else _lifting(cloud, mixing, k, m)
             if edges and (k, m) in stacked:
-                filling, generous = _fillings(edges, mixing, k, m)
-                filling = room if room < generous else filling  # a curve that touches zero is the likelier
+                filling = _filling(edges, mixing, k, m)
                 wanted = filling if k in uniform else max(wanted, filling)
             step = min(wanted, room, 0.5)
-            step = max(step, -taken[k, m]) * (_CAUTION if sweep < _CAUTIOUS_SWEEPS else 1)
+            step = max(step, -taken[k, m]) * (0.5 if sweep < _CAUTIOUS_SWEEPS else 1)
             taken[k, m] = (taken[k, m] + step) / (1 - step)
             mixing[:, k] = (mixing[:, k] - step * mixing[:, m]) / (1 - step)
             largest = max(largest, abs(step))
@@ -64,8 +63,18 @@ def widened(
 
 
 def _lies_on(cloud: Cloud, edges: _Edges, mixing: FloatArray, k: int, m: int) -> bool:
-    """Whether k leaves a hole in image m that it could fill. If it could not, it takes the place of m."""
-    return _LEAST_HOLE < _fillings(edges, mixing, k, m)[0] < _REPLACED * _room(cloud, mixing, k, m, 2)
+    """Whether k leaves a hole in a wider image m, and could fill it. If not, it takes the place of m."""
+    hole = _filling(edges, mixing, k, m)
+    if not _LEAST_HOLE < hole < _REPLACED * _room(cloud, mixing, k, m, 2):
+        return False
+    images = cloud.images(mixing)[0]
+    return _area(images[:, k]) < _SMALLER * _area(images[:, m] + hole * images[:, k])
+
+
+def _area(image: FloatArray) -> float:
+    """Return the number of trixels that an even image of the same sum and sum of squares would cover."""
+    positive = np.maximum(image, 0)
+    return float(ratio(positive.sum() ** 2, positive @ positive))
 
 
 def _room(cloud: Cloud, mixing: FloatArray, k: int, m: int, slack: float) -> float:
@@ -83,14 +92,13 @@ def _lifting(cloud: Cloud, mixing: FloatArray, k: int, m: int) -> float:
     return _quantile(lack / amounts, amounts, 1 - _STRAY)
 
 
-def _fillings(edges: _Edges, mixing: FloatArray, k: int, m: int) -> tuple[float, float]:
-    """Return how much of image k leaves the least trace of its edges in image m, and the most they allow."""
+def _filling(edges: _Edges, mixing: FloatArray, k: int, m: int) -> float:
+    """Return how much of image k leaves the least trace of its edges in image m."""
     inverse = np.linalg.pinv(mixing)[[k, m]]
     own, other = inverse @ edges.steps.T
     weights = np.abs(own) - _CLEAR_EDGE * edges.noise * np.linalg.norm(inverse[0])
     clear = weights > 0
-    amounts = -other[clear] / own[clear]
-    return _quantile(amounts, weights[clear], 0.5), _quantile(amounts, weights[clear], _GENEROUS)
+    return _quantile(-other[clear] / own[clear], weights[clear], 0.5)
 
 
 def _edges(cloud: Cloud) -> _Edges:

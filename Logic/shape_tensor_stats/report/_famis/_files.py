@@ -19,13 +19,13 @@ from ._study import Study
 def curve_columns(study: Study) -> dict[str, Any]:
     """Return a row for each frame: every factor, its curve, and the limits and the band of that curve."""
     result = study.result
-    limits, band = study.factors.limits(study.level), result.ambiguity
+    limits, band = study.curve_limits, result.ambiguity
     parts = {
         "factor": result.factors,
         "factor sd": np.sqrt(study.factors.variance),
         "curve": result.curves,
-        "lower": result.as_curves(limits[0]),
-        "upper": result.as_curves(limits[1]),
+        "lower": limits[0],
+        "upper": limits[1],
         "band lower": result.as_curves(band[0]),
         "band upper": result.as_curves(band[1]),
     }

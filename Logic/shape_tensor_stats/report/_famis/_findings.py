@@ -11,7 +11,6 @@ from ._study import Study
 
 _POOR_FIT = 1.25
 _WIDE_BAND = 0.25
-_MOST_REGIONS_NAMED = 4
 
 
 def findings(study: Study) -> list[str]:
@@ -90,22 +89,21 @@ def _count_finding(result: Analysis) -> str:
 
 
 def _region_finding(study: Study) -> list[str]:
-    """Describe the factors that are shared by a few separate regions, such as two kidneys."""
-    if study.by_region is None or study.regions is None or study.regions.sum(axis=-1).max() > 1:
+    """Describe the factors that two separate regions, such as the kidneys, share unevenly."""
+    if study.by_region is None or study.regions is None:
         return []
-    totals, split = study.by_region
-    if not 1 < len(split.value) <= _MOST_REGIONS_NAMED:
+    if study.regions.shape[-1] != 2 or study.regions.all(axis=-1).any():
         return []
-    lines = []
+    split = study.by_region[1]
     lower, upper = split.limits(study.level)
-    for k, name in enumerate(study.names):
-        if totals.value[:, k].sum() > 0 and split.value[:, k].min() > 0.05:
-            parts = [
-                f"{split.value[r, k]:.1%} in {region} ({lower[r, k]:.1%} to {upper[r, k]:.1%})"
-                for r, region in enumerate(study.region_names)
-            ]
-            lines.append(f"{name}: {', '.join(parts)}")
-    return [f"By region, with {study.limits_text}. {'. '.join(lines)}."] if lines else []
+    shared = [k for k, part in enumerate(split.value[0]) if 0.05 < part < 0.95]
+    uneven = [k for k in shared if not lower[0, k] <= 0.5 <= upper[0, k]]
+    parts = [
+        f"{split.value[0, k]:.1%} of {study.names[k]} ({lower[0, k]:.1%} to {upper[0, k]:.1%})"
+        for k in uneven or shared
+    ]
+    first, second = study.region_names
+    return [f"{first}, against {second}, holds {_listed(parts)}, with {study.limits_text}."] if parts else []
 
 
 def _fit_finding(result: Analysis) -> str:

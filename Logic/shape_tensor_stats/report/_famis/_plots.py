@@ -35,7 +35,7 @@ def curves_picture(study: Study) -> Picture:
 
 def limits_picture(study: Study) -> Picture:
     result, count = study.result, len(study.names)
-    limits = [result.as_curves(limit) for limit in study.factors.limits(study.level)]
+    limits = study.curve_limits
     band = [result.as_curves(limit) for limit in result.ambiguity]
     caption = (
         f"Coloured: {study.limits_text}, which allow for noise. Grey: the range of curves of the same area "
@@ -51,6 +51,8 @@ def limits_picture(study: Study) -> Picture:
             axes.fill_between(result.frames.times, lower, upper, color=_colour(k), alpha=0.35, lw=0)
             axes.plot(result.frames.times, result.curves[:, k], color=_colour(k), lw=1.2)
             axes.set(title=name, xlabel=result.frames.label, ylabel=study.curve_unit if k == 0 else None)
+            axes.set_ylim(top=min(axes.get_ylim()[1], 2.5 * upper.max()))
+            axes.set_ylim(bottom=min(lower.min(), 0) - 0.03 * upper.max())
     return drawn
 
 
@@ -110,7 +112,7 @@ def residual_picture(study: Study, affine: FloatArray) -> Picture:
     with picture(caption, height=3.1) as drawn:
         image, curve = drawn.figure.subplots(1, 2, width_ratios=(1, 1.3))
         guide = np.nan_to_num(result.chi_square - 1)
-        _show(image, result.chi_square, guide, affine, cmap="RdBu_r", vmin=-1, vmax=3).set_ticks([0, 1, 2, 3])
+        _show(image, result.chi_square, guide, affine, cmap="RdBu_r", vmin=-1, vmax=3).ax.set_ylim(0, 3)
         curve.axhline(1, color=RED, lw=1, ls="--")
         curve.plot(result.frames.times, result.frame_chi_square, ".-", color=BLUE)
         curve.set(xlabel=result.frames.label, ylabel="χ² per value")

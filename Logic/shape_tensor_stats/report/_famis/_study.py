@@ -36,6 +36,13 @@ class Study:
         )
 
     @property
+    def curve_limits(self) -> tuple[FloatArray, FloatArray]:
+        if self.bootstrap:
+            return self.bootstrap.curves.limits(self.level)
+        lower, upper = self.factors.limits(self.level)
+        return self.result.as_curves(lower), self.result.as_curves(upper)
+
+    @property
     def totals(self) -> Estimate:
         return self.bootstrap.totals if self.bootstrap else self.result.totals()
 
