@@ -29,7 +29,7 @@ def reindex(volume: Volume, shape: Sequence[int], affine: FloatArray) -> Array |
     first = [shape[axis] - 1 if axis in flipped else 0 for axis in range(3)]
     if data.shape[:3] != tuple(shape[:3]) or not np.array_equal(steps[order, 3], first):
         return None
-    return np.flip(data, flipped)
+    return np.flip(data, tuple(flipped))
 
 
 def on_grid(volume: Volume, shape: Sequence[int], affine: FloatArray) -> Array:

@@ -5,6 +5,7 @@ import pydicom
 
 from shape_tensor_stats import io
 from support import image_manifests as manifests
+from support.image_files import save_nifti
 
 
 def test_tensor_manifest(shared_data):
@@ -57,8 +58,6 @@ def test_a_series_built_on_a_real_pet_header(shared_data, tmp_path):
 
 
 def test_a_real_sidecar_gives_its_decay_factors(shared_data, tmp_path):
-    from support.image_files import save_nifti
-
     sidecar = shared_data / "sequences/openneuro-ds004869/sub-01_pet.json"
     (tmp_path / "pet.json").write_bytes(sidecar.read_bytes())
     sequence = io.read_sequence(save_nifti(tmp_path / "pet.nii.gz", np.ones((2, 2, 2, 33))))

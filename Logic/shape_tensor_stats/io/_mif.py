@@ -46,7 +46,7 @@ def open_mif(path: Path, encoding: Encoding) -> MifImage:
         values = voxels.read()
         if header["datatype"].lower() == "bit":
             values = np.unpackbits(values, count=int(np.prod(sizes))).reshape(stored_shape, order="F")
-        reversed_axes = [axis for axis, entry in enumerate(layout) if entry.startswith("-")]
+        reversed_axes = tuple(axis for axis, entry in enumerate(layout) if entry.startswith("-"))
         values = np.flip(values.transpose(ranks), reversed_axes).reshape(shape)
         if (intercept, slope) == (0, 1):
             return values

@@ -48,7 +48,7 @@ def open_nifti(path: Path) -> NiftiImage:
         voxels = _voxels(path, header, encoding)
         affine = _affine(path, header)
     is_colour = voxels.dtype.names is not None
-    extra = [size for size in (*voxels.shape[3:], len(voxels.dtype)) if size > 1]
+    extra = [size for size in (*voxels.shape[3:], len(voxels.dtype.names or ())) if size > 1]
     if len(extra) > 1:
         raise InputError(
             f"{path} has sizes {' × '.join(map(str, voxels.shape))}. An image must have at most one axis "

@@ -254,3 +254,14 @@ def test_the_patient_reaches_no_warning_and_no_summary(tmp_path, monkeypatch, se
     assert len(record.inputs) == (12 if series else 1)
     said = json.dumps([build_summary("famis", {}, [], [], record), [str(w.message) for w in caught]]).lower()
     assert not [word for word in ("quixote", "alonso", "770123") if word in said]
+
+
+@pytest.mark.parametrize("deflated", [False, True])
+def test_a_small_file_cannot_expand_beyond_the_limit(tmp_path, monkeypatch, deflated):
+    monkeypatch.setattr("shape_tensor_stats.io._sequences._dicom_file.MOST_DICOM_BYTES", 10_000)
+    options = {"syntax": pydicom.uid.DeflatedExplicitVRLittleEndian} if deflated else {}
+    path = save_dynamic(tmp_path / "a.dcm", np.zeros((64, 64, 1, 1, 5), np.uint16), PHASES, **options)
+    if not deflated:
+        path.write_bytes(gzip.compress(path.read_bytes()))
+    with pytest.raises(InputError, match="once expanded"):
+        io.read_sequence(path)

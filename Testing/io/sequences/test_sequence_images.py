@@ -6,6 +6,7 @@ from dataclasses import fields
 import nibabel
 import numpy as np
 import pytest
+import SimpleITK as sitk
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -187,3 +188,9 @@ def test_slices_in_files_are_not_frames(tmp_path):
 def test_components_are_not_frames(tmp_path, kind, size, cause):
     with pytest.raises(InputError, match=cause):
         io.read_sequence(save_nrrd(tmp_path / "a.nrrd", counts(2, 2, 2, size), kind=kind))
+
+
+@pytest.mark.parametrize("name", ["a.mha", "a.nrrd", "a.nii.gz"])
+def test_four_dimensions_as_itk_writes_them(tmp_path, name):
+    sitk.WriteImage(sitk.GetImageFromArray(DATA.T, isVector=False), tmp_path / name)
+    np.testing.assert_array_equal(io.read_sequence(tmp_path / name).data, DATA)

@@ -14,6 +14,7 @@ from support.image_files import (
     save_nrrd,
     vectors,
 )
+from support.other_readers import at_same_places
 
 UPPER, LOWER, DIAGONAL_FIRST = "xx xy xz yy yz zz", "xx xy yy xz yz zz", "xx yy zz xy xz yz"
 WORLD = random_tensors()
@@ -157,8 +158,6 @@ def test_a_jacobian_is_no_tensor(tmp_path):
     ],
 )
 def test_files_of_mrconvert(tmp_path, name, options):
-    from support.other_readers import at_same_places
-
     source = save_by_rule(tmp_path / "t.nii", "mrtrix", oblique_affine())
     subprocess.run(["mrconvert", "-quiet", source, tmp_path / name, *options.split()], check=True)
     image = io.read_tensors(tmp_path / name)

@@ -9,7 +9,7 @@ from ..._errors import InputError
 from ..._progress import Progress, stages, tracked
 from ..._record import warn
 from ..._types import Array, FloatArray, IntArray
-from .._limits import check_image_size
+from .._limits import MOST_IMAGE_BYTES, check_at_most, check_image_size, reading
 from .._voxels import rescaled_type
 from ._checks import check_frame_count, checked_sequence
 from ._dicom_file import DicomFile, quiet_pydicom, read_dicom
@@ -26,6 +26,8 @@ def read_dicom_sequence(
     paths: Sequence[Path], detector: int | None, window: int | None, progress: Progress
 ) -> ImageSequence:
     parsing, decoding = stages(progress, 2, 1)
+    with reading(paths[0].parent, "DICOM"):
+        check_at_most(paths[0].parent, sum(path.stat().st_size for path in paths), MOST_IMAGE_BYTES, "bytes")
     with quiet_pydicom():
         files = _images([read_dicom(path) for path in tracked(paths, len(paths), parsing)])
         source = files[0].source if len(files) == 1 else str(Path(files[0].source).parent)

@@ -9,6 +9,7 @@ import io
 import re
 import tempfile
 import warnings
+import zlib
 from collections.abc import Iterator, MutableSequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -179,12 +180,13 @@ def read_dicom(path: Path) -> DicomFile:
         check_at_most(path, path.stat().st_size, MOST_DICOM_BYTES, "bytes")
         stored = path.read_bytes()
         content = _gunzipped(path, stored) if stored.startswith(GZIP_MAGIC) else stored
-    if _DEFLATED in content[:4096]:  # pydicom would inflate it without any bound
-        check_at_most(path, len(content), 8 * MOST_DICOM_BYTES // BEST_DEFLATE_RATIO, "deflated bytes")
+        if _DEFLATED in content[:4096]:
+            _check_deflated(path, content)
     with _damage(str(path), "it cannot be parsed as DICOM"):
         dataset = pydicom.dcmread(io.BytesIO(content), force=True)
         if "TransferSyntaxUID" not in dataset.file_meta:
-            dataset.file_meta.TransferSyntaxUID = _EXPLICIT if content[4:6].isalpha() else _IMPLICIT
+            syntax = _EXPLICIT if content[4:6].isalpha() else _IMPLICIT
+            dataset.file_meta.TransferSyntaxUID = pydicom.uid.UID(syntax)
         patient = patient_pattern(str(dataset.get("PatientName") or ""), str(dataset.get("PatientID") or ""))
     source = blanked(path.resolve(), patient)
     _note_input(source, hashlib.sha256(stored).hexdigest())
@@ -223,6 +225,17 @@ def _gunzipped(path: Path, stored: bytes) -> bytes:
         size += len(chunk)
         check_at_most(path, size, MOST_DICOM_BYTES, "bytes or more once expanded")
     return gzip.decompress(stored)
+
+
+def _check_deflated(path: Path, content: bytes) -> None:
+    """pydicom would inflate the data set, which follows the file's meta information, without any bound."""
+    start = 144 + int.from_bytes(content[140:144], "little")
+    stream, size, step = zlib.decompressobj(-zlib.MAX_WBITS), 0, 2**14
+    for at in range(start, len(content), step):
+        size += len(stream.decompress(content[at : at + step]))
+        check_at_most(path, size, MOST_DICOM_BYTES, "bytes or more once expanded")
+    if not stream.eof:
+        raise EOFError("it is cut short")
 
 
 def _decoded_by_itk(bare: Any) -> Array:

@@ -10,6 +10,7 @@ from ..._errors import InputError
 from ..._grid import reindex
 from ..._progress import Progress, tracked
 from ..._record import warn
+from ..._types import Array
 from ..._volume import Volume
 from .._images import open_image
 from .._limits import check_image_size
@@ -49,7 +50,7 @@ def read_frames(paths: Sequence[Path], progress: Progress) -> ImageSequence:
         )
     first = open_image(paths[0])
     shape = first.shape[:3]
-    frames = []
+    frames: list[Array] = []
     for path in tracked(paths, len(paths), progress):
         image = open_image(path) if frames else first
         if image.components > 1:

@@ -1,5 +1,6 @@
 """Keeps the patient out of a run's record. Scanners put the name or id into the names of what they export."""
 
+import os
 import re
 from functools import lru_cache
 from pathlib import Path
@@ -26,7 +27,8 @@ def blank_settings(patient: re.Pattern[str]) -> None:
     def without(value: Any) -> Any:
         if isinstance(value, list | tuple):
             return [without(item) for item in value]
-        return blanked(value, patient) if isinstance(value, Path) else value
+        is_path = isinstance(value, Path) or (isinstance(value, str) and os.path.lexists(value))
+        return blanked(Path(value), patient) if is_path and patient.search(str(value)) else value
 
     if record := current_record():
         record.settings.update({key: without(value) for key, value in record.settings.items()})

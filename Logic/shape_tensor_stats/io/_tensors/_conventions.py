@@ -55,7 +55,7 @@ def frame_of(convention: str, affine: FloatArray) -> FloatArray:
 
 def positions(order: str) -> list[int]:
     """Return where each stored component lies in a flattened 3×3 matrix."""
-    return [3 * "xyz".index(row) + "xyz".index(column) for row, column in order.split()]
+    return [3 * "xyz".index(name[0]) + "xyz".index(name[1]) for name in order.split()]
 
 
 def unpacking(order: str, frame: FloatArray) -> FloatArray:

@@ -24,7 +24,7 @@ def read_mask(path: PathLike, shape: Sequence[int], affine: FloatArray) -> BoolA
     image = open_image(path)
     if image.components > 1 and not _segments(image):
         raise InputError(f"{image.path} holds {image.components} volumes, but a mask must be a single one.")
-    inside = _labels(image).any(axis=3)
+    inside = np.asarray(_labels(image).any(axis=3))
     if not inside.any():
         raise InputError(f"{image.path} is empty: all its voxels are 0.")
     return _placed(image, inside, shape, as_affine(affine), "The mask")
