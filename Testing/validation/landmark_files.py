@@ -44,7 +44,7 @@ def section():
             "{specimens} × {landmarks} × {dimension}".format_map(entry),
             entry["first_point"]["reader"].partition(" on ")[0],
             verdict.how,
-            "" if verdict.error is None else f"{verdict.error:.0e}",
+            "" if verdict.error is None else f"{verdict.error:.1g}",
         )
         for entry, verdict in verdicts
     ]

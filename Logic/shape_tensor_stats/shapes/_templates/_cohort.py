@@ -61,7 +61,7 @@ def typical(structures: Sequence[Structure], progress: Progress) -> int:
     measuring, judging = stages(progress, len(usual), _SHORTLIST * _JUDGES)
     sizes = np.log([_sizes(structures[index]) for index in tracked(usual, len(usual), measuring)])
     nearest = np.argsort(np.linalg.norm(sizes - np.median(sizes, axis=0), axis=1), kind="stable")
-    shortlist = [usual[row] for row in nearest[:_SHORTLIST]]
+    shortlist = [usual[row] for row in nearest[: min(_SHORTLIST, 1 + len(usual) // 4)]]
     judges = [_cloud(structures[usual[row]]) for row in evenly(len(usual), _JUDGES)]
     misfits = [
         np.median([rough_misfit(cloud, judge) for judge in judges])

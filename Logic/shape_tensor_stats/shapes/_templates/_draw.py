@@ -20,7 +20,7 @@ from ._placement import template_placement
 from ._template import Template
 
 if TYPE_CHECKING:
-    from .._simulation import ShapeModel
+    from .._simulation._model import ShapeModel
 
 _MOST_DRAWS = 200  # for one case
 _CASES_PER_TASK = 16

@@ -12,7 +12,7 @@ from ._doubts import procrustes_distance
 from ._template import Template
 
 if TYPE_CHECKING:
-    from .._simulation import ShapeModel
+    from .._simulation._model import ShapeModel
 
 _MOST_SIZE_RATIO = 3.0
 _UNRELATED = 0.5  # misfit, as a share of the template's size

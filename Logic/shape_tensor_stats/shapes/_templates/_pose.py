@@ -18,9 +18,9 @@ _COARSE_POINTS, _COARSE_STEPS = 100, 6
 _FINE_POINTS, _FINE_STEPS = 300, 12
 _FINALISTS = 3
 _DISTINCT = np.radians(50)
-_UPRIGHT = np.radians(45)
+_UPRIGHT = np.radians(60)
 _UPRIGHT_ALLOWANCE = 1.25  # the pose as given wins unless its misfit is this much above the best
-_TIE = 1.05
+_TIE = 1.15
 _MIRRORED = 0.8
 _MIRROR = np.diag([-1.0, 1, 1])
 
@@ -49,10 +49,8 @@ def find_pose(template: Cloud, subject: Cloud) -> Pose:
     best = min(poses, key=lambda pose: pose.misfit)
     mirrored = min(pose.misfit for pose in search.poses(_MIRROR, 1)) < _MIRRORED * best.misfit
     upright = [pose for pose in poses if _angle(pose.rotation, np.eye(3)) < _UPRIGHT]
-    if (
-        upright
-        and (given := min(upright, key=lambda pose: pose.misfit)).misfit < _UPRIGHT_ALLOWANCE * best.misfit
-    ):
+    given = min(upright, key=lambda pose: pose.misfit, default=None)
+    if given is not None and given.misfit < _UPRIGHT_ALLOWANCE * best.misfit:
         return Pose(given.matrix, given.misfit, mirrored=mirrored)
     rivals = [pose.misfit for pose in poses if _angle(pose.rotation, best.rotation) > _DISTINCT]
     return Pose(best.matrix, best.misfit, min(rivals, default=np.inf) < _TIE * best.misfit, mirrored)

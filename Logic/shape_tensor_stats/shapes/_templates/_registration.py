@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..._types import FloatArray, IntArray
+from ..._types import FloatArray
 from ..._volume import Volume, apply_affine, voxel_sizes
 from .._spline import ThinPlateSpline, bending_energy
 from ._field import SplineField
@@ -51,7 +51,7 @@ class Registration:
         self.candidates = cloud.points[self._chosen]
         self._controls = self.candidates[:_CONTROLS]
         self._bending = bending_energy(self._controls)
-        self._basis = _cardinal_basis(self._controls, self._bending, cloud.points)
+        self._outside = Cloud.of(Volume(np.minimum(ranks.data, 1), ranks.affine))
         self._shape, self._affine = _working_grid(cloud, ranks.affine)
         self._spacing = float(voxel_sizes(self._affine)[0])
         voxels = np.moveaxis(np.indices(self._shape), 0, -1)
@@ -66,10 +66,9 @@ class Registration:
         has_islands = np.count_nonzero(ranks.data) < subject.voxel_count
         if subject == self._template:
             return Registered(self.candidates, Pose(np.eye(4), 0.0), has_islands)
-        own, cloud = self._cloud, Cloud.of(ranks)
-        own = Cloud(own.points, np.ones_like(own.labels), own.normals) if merged else own
+        own, cloud = self._outside if merged else self._cloud, Cloud.of(ranks)
         pose = find_pose(own, cloud)
-        controls = apply_affine(pose.matrix, self._bend(own.labels, cloud, pose))
+        controls = apply_affine(pose.matrix, self._bend(own, cloud, pose))
         shifts = self._demons(_blurred(ranks, _BLUR * self._spacing * pose.scale), controls)
         points = ThinPlateSpline(self._controls, controls)(
             apply_affine(self._affine, self._candidate_voxels + shifts)
@@ -94,16 +93,17 @@ class Registration:
             scipy.ndimage.gaussian_filter(self._mask, sigma, mode="constant"), self._candidate_voxels
         )
 
-    def _bend(self, labels: IntArray, subject: Cloud, pose: Pose) -> FloatArray:
+    def _bend(self, own: Cloud, subject: Cloud, pose: Pose) -> FloatArray:
         """Return the control points of a smoothing spline onto the subject, in the template's frame."""
         targets = apply_affine(np.linalg.inv(pose.matrix), subject.points)
         in_subject = Matcher(targets, subject.labels)
-        some, controls = slice(_PAIRS), self._controls
+        some, controls, labels = slice(_PAIRS), self._controls, own.labels
+        basis = _cardinal_basis(controls, self._bending, own.points)
         for stiffness in _STIFFNESS:
-            moved = self._basis @ controls
+            moved = basis @ controls
             forth = in_subject(moved[some], labels[some])
             back = Matcher(moved, labels)(targets[some], subject.labels[some])
-            rows = np.vstack([self._basis[some], self._basis[back]])
+            rows = np.vstack([basis[some], basis[back]])
             goals = np.vstack([targets[forth], targets[some]])
             penalty = stiffness * len(rows) * self._cloud.radius * self._bending
             controls = np.linalg.solve(rows.T @ rows + penalty, rows.T @ goals)
