@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import qt
-
 import slicer
 
 from . import RESOURCES

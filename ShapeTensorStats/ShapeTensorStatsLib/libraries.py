@@ -5,9 +5,9 @@ import subprocess
 from collections.abc import Iterable
 from importlib import metadata
 
+import slicer
 from slicer.i18n import tr as _
 
-import slicer
 from shape_tensor_stats import InputError
 
 # By the name that is imported: the distribution and its oldest usable version, as in pyproject.toml.

@@ -3,9 +3,8 @@
 from typing import Any
 
 import qt
-from slicer.i18n import tr as _
-
 import slicer
+from slicer.i18n import tr as _
 
 from . import RESOURCES, views
 

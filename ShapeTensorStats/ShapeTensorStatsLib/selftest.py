@@ -2,9 +2,8 @@
 
 from typing import Any, Generic, TypeVar
 
-from slicer.ScriptedLoadableModule import ScriptedLoadableModuleTest
-
 import slicer
+from slicer.ScriptedLoadableModule import ScriptedLoadableModuleTest
 
 from .logic import ModuleLogic
 

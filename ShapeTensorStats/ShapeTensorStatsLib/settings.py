@@ -10,9 +10,9 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias, TypeVar, get_args, get_origin, get_type_hints
 
+import slicer
 from slicer.i18n import tr as _
 
-import slicer
 from shape_tensor_stats import InputError
 
 Node: TypeAlias = Annotated[Any, "an MRML node, or None"]

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import slicer
 from numpy.typing import ArrayLike
 
-import slicer
 from shape_tensor_stats._types import FloatArray
 
 # Saved scenes name their layout by this number, so it must never change.

@@ -15,7 +15,7 @@ from ._run import analysis
 
 if TYPE_CHECKING:
     from ..io import Landmarks
-    from ..shapes._simulation import ModelChecks, ShapeModel
+    from ..shapes import ModelChecks, ShapeModel
     from ..shapes._templates._template import Template
 
 NAME = "simulate"

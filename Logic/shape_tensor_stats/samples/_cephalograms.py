@@ -8,8 +8,6 @@ import numpy as np
 from .._random import generator
 from .._types import FloatArray, RandomState
 
-__all__ = ["Cephalograms", "cephalograms"]
-
 _SUBJECTS = 48
 # In mm from the sella, forwards and upwards: the place at ten years, and the growth by fifteen.
 _LANDMARKS = {

@@ -9,8 +9,6 @@ from .._types import FloatArray, RandomState
 from .._volume import apply_affine
 from ..tensors import TensorImage, power
 
-__all__ = ["heart_fibres", "hearts"]
-
 _SHAPE = (38, 38, 35)
 _AFFINE = np.array([[1.5, 0, 0, -27.75], [0, 1.5, 0, -27.75], [0, 0, 1.5, -42], [0, 0, 0, 1]])
 _INNER, _OUTER = 14.0, 26.0  # radii of the wall at the equator, in mm

@@ -9,8 +9,6 @@ from .._checks import check_count
 from .._random import generator
 from .._types import Array, FloatArray, IntArray, RandomState
 
-__all__ = ["KidneyTemplate", "kidney_template", "kidneys"]
-
 _N_LANDMARKS = 88
 _HALF_AXES = np.array([29.0, 23.0, 55.0])  # mm: width, thickness, length
 _PLACE = np.array([70.0, -30.0, 0.0])  # a right kidney, in RAS, with its hilum towards the midline

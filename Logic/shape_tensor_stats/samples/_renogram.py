@@ -9,8 +9,6 @@ from .._checks import check_between
 from .._random import generator
 from .._types import BoolArray, FloatArray, IntArray, RandomState
 
-__all__ = ["Scintigram", "energy_series", "renogram"]
-
 _SIZE, _PIXEL = 64, 5.0  # pixels, mm
 _LEFT_SHARE = 0.4
 

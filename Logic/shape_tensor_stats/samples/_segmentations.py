@@ -8,8 +8,6 @@ from .._volume import Volume
 from ..shapes._templates._warp import Layer, warp_layers
 from ._kidneys import kidney_template, kidneys
 
-__all__ = ["kidney_segmentations"]
-
 _IN_PLANE, _BETWEEN_SLICES = (1.8, 2.4), (2.0, 3.0)  # mm
 _MARGIN = 10.0  # mm
 _MERGED = np.array([0, 1, 1, 2], np.uint8)  # cortex and medulla are one label

@@ -1,12 +1,65 @@
 """Landmark shapes: simulation (Koch, Marron and Chen 2003) and matched-pair outliers (Katina 2012)."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from . import _simulation
-from ._outliers import *
-from ._simulation import *
-from ._templates import *
+from ._outliers import (
+    Bagplot,
+    FalseAlarms,
+    LandmarkScreen,
+    PairedOutliers,
+    SubspaceOutliers,
+    bagplot,
+    bending_energy,
+    halfspace_depth,
+    paired_outliers,
+)
+from ._simulation import Alignment, GaussianityTest, ModelChecks, check_model, gaussianity_test, procrustes
+from ._templates import (
+    Correspondence,
+    DrawnShapes,
+    Surface,
+    SyntheticCase,
+    Template,
+    correspond,
+    draw_shapes,
+    template_placement,
+)
+
+if TYPE_CHECKING:
+    from ._simulation._model import ShapeModel
+
+__all__ = [
+    "Alignment",
+    "Bagplot",
+    "Correspondence",
+    "DrawnShapes",
+    "FalseAlarms",
+    "GaussianityTest",
+    "LandmarkScreen",
+    "ModelChecks",
+    "PairedOutliers",
+    "ShapeModel",
+    "SubspaceOutliers",
+    "Surface",
+    "SyntheticCase",
+    "Template",
+    "bagplot",
+    "bending_energy",
+    "check_model",
+    "correspond",
+    "draw_shapes",
+    "gaussianity_test",
+    "halfspace_depth",
+    "paired_outliers",
+    "procrustes",
+    "template_placement",
+]
 
 
 def __getattr__(name: str) -> Any:
-    return getattr(_simulation, name)
+    """Serve `ShapeModel` on first use, since it imports scikit-learn."""
+    if name == "ShapeModel":
+        from ._simulation._model import ShapeModel
+
+        return ShapeModel
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import slicer
 import vtk
 from numpy.typing import ArrayLike
 from vtk.util import numpy_support
-
-import slicer
 
 from .points import rgb
 

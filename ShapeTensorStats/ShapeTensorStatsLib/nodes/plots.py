@@ -6,10 +6,9 @@ from itertools import count, takewhile
 from typing import Any, Literal
 
 import numpy as np
+import slicer
 from numpy.typing import ArrayLike
 from slicer.i18n import tr as _
-
-import slicer
 
 from ..outputs import Outputs
 from .points import rgb

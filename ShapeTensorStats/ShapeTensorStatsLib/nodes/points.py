@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import slicer
 from numpy.typing import ArrayLike
 
-import slicer
 from shape_tensor_stats._types import FloatArray
 
 from .provenance import record_node

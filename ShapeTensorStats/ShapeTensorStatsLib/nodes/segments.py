@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import slicer
 import vtk
 from slicer.i18n import tr as _
 from vtk.util import numpy_support
 
-import slicer
 from shape_tensor_stats import InputError
 from shape_tensor_stats._types import BoolArray, FloatArray
 from shape_tensor_stats._volume import Volume

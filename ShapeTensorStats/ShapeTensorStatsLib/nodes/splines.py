@@ -7,10 +7,10 @@ for small specimens, and cannot mark creases.
 from typing import Any
 
 import numpy as np
+import slicer
 import vtk
 from vtk.util import numpy_support
 
-import slicer
 from shape_tensor_stats._types import FloatArray
 
 from ..views import facing

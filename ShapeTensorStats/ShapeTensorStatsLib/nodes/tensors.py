@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import slicer
 import vtk
 
 import shape_tensor_stats as sts
-import slicer
 
 from .provenance import record_node
 from .volumes import as_point_data, set_image, to_world, world_affine

@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 import pytest
 import qt
-
 import slicer
+
 from measuring import ROOT
 from shape_tensor_stats import InputError
 from shape_tensor_stats._volume import Volume

@@ -4,10 +4,10 @@ import json
 
 import numpy as np
 import pytest
+import slicer
 import vtk
 from scipy.spatial.transform import Rotation
 
-import slicer
 from shape_tensor_stats import InputError, Record, tensors
 from shape_tensor_stats._volume import Volume, apply_affine
 from ShapeTensorStatsLib.nodes import points, segments, tables, volumes

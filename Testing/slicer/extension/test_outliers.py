@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+import slicer
 from scipy.spatial.transform import Rotation
 
-import slicer
 from shape_tensor_stats import InputError, io, samples, shapes
 from shape_tensor_stats._volume import apply_affine
 from ShapeTensorStatsLib.nodes.points import POINT_LIST, read_points, write_points

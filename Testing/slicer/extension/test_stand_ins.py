@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 import qt
-
 import slicer
+
 from measuring import ROOT
 from support.slicer_app.forms import STAND_INS, load_ui
 from support.slicer_app.layouts import qSlicerLayoutManager

@@ -7,10 +7,10 @@ import re
 import threading
 
 import numpy as np
+import slicer
 import vtk
 from vtk.util.numpy_support import vtk_to_numpy
 
-import slicer
 from measuring import ROOT
 from shape_tensor_stats import InputError, io
 

@@ -3,10 +3,9 @@
 from types import SimpleNamespace
 from xml.etree import ElementTree
 
+import slicer
 import vtk
 from PySide6 import QtCore
-
-import slicer
 
 from .pythonqt import StandIn
 

@@ -1,11 +1,10 @@
 """Pictures of the scene's views, off screen."""
 
 import numpy as np
+import slicer
 import vtk
 from PIL import Image
 from vtk.util.numpy_support import vtk_to_numpy
-
-import slicer
 
 _IN_3D = ("Camera", "View", "Model", "Markups")
 _IN_SLICES = ("ModelSlice", "Markups")

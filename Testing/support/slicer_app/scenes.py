@@ -1,7 +1,6 @@
 """Short ways to set up a scene."""
 
 import numpy as np
-
 import slicer
 
 

@@ -7,9 +7,8 @@ import time
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
 
-from PySide6 import QtCore, QtWidgets
-
 import slicer
+from PySide6 import QtCore, QtWidgets
 
 from . import ctk_widgets, forms, mrml_widgets, scripted
 from .layouts import qSlicerLayoutManager

@@ -188,6 +188,7 @@ def _name_landmarks(axes: Any, points: FloatArray, labels: Mapping[int, str], co
 
 
 def _panels(drawn: Picture, views: Sequence[_View], columns: int) -> Any:
+    drawn.figure.set_layout_engine("constrained", h_pad=0.12)  # a fixed aspect can push titles off the top
     panels = drawn.figure.subplots(len(views), columns, squeeze=False)
     for row, (across, up) in zip(panels, views, strict=True):
         for axes in row:

@@ -1,0 +1,32 @@
+import subprocess
+import sys
+
+import pytest
+
+import shape_tensor_stats
+
+HEAVY = {"numpy", "scipy", "sklearn", "matplotlib", "SimpleITK", "nibabel", "pydicom", "nrrd", "distributed"}
+
+
+def imported_by(*arguments):
+    run = subprocess.run(
+        [sys.executable, "-X", "importtime", *arguments], capture_output=True, text=True, check=True
+    )
+    return {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
+
+
+@pytest.mark.parametrize("command", [[], ["tensor", "select"]])
+def test_help_imports_no_heavy_library(command):
+    modules = imported_by("-m", "shape_tensor_stats", *command, "--help")
+    assert "typer" in modules
+    assert not modules & HEAVY
+
+
+def test_the_subpackages_import_only_what_slicer_ships():
+    modules = imported_by("-c", "from shape_tensor_stats import *")
+    assert modules & HEAVY <= {"numpy", "scipy"}
+    assert not modules & {"scipy.linalg", "scipy.ndimage", "scipy.stats", "scipy.optimize", "scipy.spatial"}
+
+
+def test_version(run_cli):
+    assert run_cli("--version").stdout.strip() == shape_tensor_stats.__version__
