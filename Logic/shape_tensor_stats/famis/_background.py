@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from .._types import BoolArray, FloatArray
-from ._filters import blur, grown, ratio
+from ._filters import any_along, blur, grown, ratio
 from ._trixels import Trixels
 
 _FEWEST_AROUND = 20  # trixels
@@ -24,7 +24,7 @@ def surroundings(trixels: Trixels, regions: BoolArray | None) -> BoolArray | Non
     present = trixels.sizes > 0
     if present.ndim < 2:
         return None
-    around = _dim(trixels) if regions is None else present & ~grown(regions.any(axis=-1), 1)
+    around = _dim(trixels) if regions is None else present & ~grown(any_along(regions), 1)
     return around if around.sum() >= _FEWEST_AROUND and (trixels.occupied & ~around).any() else None
 
 
@@ -44,7 +44,7 @@ def interpolated(values: FloatArray, sizes: FloatArray, around: BoolArray) -> Fl
 
 
 def trust(trixels: Trixels, background: FloatArray) -> FloatArray:
-    """Return a weight up to 1 for each trixel: the more of it is background, the more an error there tells."""
+    """Return a weight up to 1 for each trixel: the more of it is background, the less it is trusted."""
     ndim = trixels.sizes.ndim
     share = 1 - ratio(blur(background.sum(axis=-1), 1, ndim), blur(trixels.values.sum(axis=-1), 1, ndim), 1)
     return np.clip(ratio(share, share.max()), _LEAST_TRUST, 1)

@@ -132,7 +132,7 @@ def _squared_errors(world: _World, seeds: list[int]) -> tuple[dict[str, FloatArr
     if world.background is not None:
         expected += plan.blocks.spread(world.background, slice(None))
     truth = world.measures(world.factors, world.images)
-    squares, done = {name: np.zeros(value.shape) for name, value in truth.items()}, 0
+    squares, done = {name: np.zeros_like(value) for name, value in truth.items()}, 0
     for seed in seeds:
         series = Series(
             plan.noise.draw(expected, shape, np.random.default_rng(seed)), shape, world.mask.ravel()

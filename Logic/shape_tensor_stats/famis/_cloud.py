@@ -83,7 +83,7 @@ def _misfit(residuals: FloatArray, variance: FloatArray, frame_noise: FloatArray
     """
     weights = ratio(1, frame_noise**2)
     squares, expected = residuals**2 @ weights, variance @ weights
-    expected *= max(np.quantile(ratio(squares, expected), 0.25), 1)
+    expected *= max(float(np.quantile(ratio(squares, expected), 0.25)), 1)
     return 0.5 * np.maximum(squares - expected * (1 + 6 * np.sqrt(2 / len(weights))), 0)
 
 

@@ -30,7 +30,12 @@ def grown(inside: BoolArray, steps: int) -> BoolArray:
     return scipy.ndimage.binary_dilation(inside, iterations=steps) if steps else inside
 
 
-def ratio(numerator: Array, denominator: Array, otherwise: float = 0.0) -> FloatArray:
+def any_along(values: Array) -> BoolArray:
+    """Return where the last axis holds a value other than zero."""
+    return np.asarray(values.any(axis=-1))
+
+
+def ratio(numerator: Array | float, denominator: Array, otherwise: float = 0.0) -> FloatArray:
     """Divide where the denominator is above zero."""
     result = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), float(otherwise))
     return np.divide(numerator, denominator, out=result, where=np.asarray(denominator) > 0)

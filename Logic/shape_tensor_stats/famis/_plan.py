@@ -9,7 +9,7 @@ from .._errors import InputError
 from .._progress import Progress
 from .._types import BoolArray, FloatArray
 from ._background import above, interpolated, surroundings
-from ._filters import grown, ratio
+from ._filters import any_along, grown, ratio
 from ._noise import Noise
 from ._oblique import Oblique, solve_oblique
 from ._priors import Priors
@@ -101,4 +101,4 @@ def studied(trixels: Trixels, regions: BoolArray | None, around: BoolArray | Non
     """Return the trixels in which the factors are sought."""
     if around is not None:
         return trixels.occupied & ~around
-    return trixels.occupied if regions is None else trixels.occupied & grown(regions.any(axis=-1), 1)
+    return trixels.occupied if regions is None else trixels.occupied & grown(any_along(regions), 1)

@@ -44,7 +44,7 @@ class Priors:
         """Return the order of a blind solution that best fits what is known; otherwise, earliest first."""
         if self.regions is not None:
             return list(range(self.count))
-        cost = self.zeros.T @ np.abs(factors)
+        cost: FloatArray = self.zeros.T.astype(float) @ np.abs(factors)
         for k, known in self.factors.items():
             cost[k] = np.abs(factors - known[:, None]).sum(axis=0)
         table = images.reshape(-1, self.count)

@@ -88,8 +88,8 @@ def _weighted(
 ) -> tuple[FloatArray, FloatArray]:
     """Weighted least squares for each pixel, and the variance that holds whatever the weights."""
     count = factors.shape[1]
-    relative = variance / frame_variance
-    relative = ratio(relative, relative.mean(axis=1, keepdims=True), 1)
+    levelled = variance / frame_variance
+    relative = ratio(levelled, levelled.mean(axis=1, keepdims=True), 1)
     weights = 1 / ((relative + _WEIGHT_FLOOR) * frame_variance)
     pairs = (factors[:, :, None] * factors[:, None, :]).reshape(len(factors), -1)
     inverse = np.linalg.inv((weights @ pairs).reshape(-1, count, count))

@@ -13,6 +13,7 @@ from .._parallel import map_blocks
 from .._progress import Progress
 from .._record import warn
 from .._types import Array, BoolArray, FloatArray, IntArray
+from ._filters import any_along
 
 R = TypeVar("R")
 
@@ -60,7 +61,7 @@ def as_series(data: ArrayLike, mask: ArrayLike | None) -> Series:
     shape = array.shape[:-1]
     values = array.reshape(-1, array.shape[-1])
     used = np.ones(len(values), bool) if mask is None else as_mask(mask, shape, "mask").ravel()
-    if np.ma.is_masked(data):
+    if isinstance(data, np.ma.MaskedArray):
         used = used & ~np.ma.getmaskarray(data).any(axis=-1).ravel()
     if values.dtype.kind == "f" and not np.isfinite([values.min(), values.max()]).all():
         finite = np.isfinite(values).all(axis=1)
@@ -106,7 +107,7 @@ def survey(series: Series, progress: Progress = None) -> Survey:
     def look(rows: slice) -> tuple[BoolArray, FloatArray, int, bool]:
         block = series.read(rows)
         whole = integers or bool((block == np.rint(block)).all())
-        return block.any(axis=1), np.ones(len(block)) @ block, int(np.count_nonzero(block < 0)), whole
+        return any_along(block), np.ones(len(block)) @ block, int(np.count_nonzero(block < 0)), whole
 
     occupied, totals, negative, whole = zip(*series.in_blocks(look, progress), strict=True)
     return Survey(np.concatenate(occupied), np.sum(totals, axis=0), sum(negative), all(whole))

@@ -67,7 +67,7 @@ def noise_edge(rows: float, columns: float) -> float:
 
 
 def weigh_evidence(trixels: Trixels) -> Evidence:
-    """Compare the components with the noise, also in larger blocks and frames, where a faint one shows better."""
+    """Compare the components with the noise, also in larger blocks and frames, which show faint ones."""
     grids = [trixels]
     while len(grids) <= _COARSER_GRIDS and (coarser := grids[-1].halved()).occupied.sum() >= _FEWEST_BLOCKS:
         grids.append(coarser)

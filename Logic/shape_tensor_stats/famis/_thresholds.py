@@ -23,7 +23,7 @@ def significant(scores: FloatArray, level: float, rule: str) -> BoolArray:
 def _false_discovery(scores: FloatArray, rate: float) -> BoolArray:
     """Benjamini and Hochberg's rule, on one-sided tests."""
     candidates = np.sort(scores[scores > -scipy.special.ndtri(rate)])[::-1]
-    allowed = rate * np.arange(1, len(candidates) + 1) / max(np.count_nonzero(~np.isnan(scores)), 1)
+    allowed = rate * np.arange(1, len(candidates) + 1) / max(int(np.sum(~np.isnan(scores))), 1)
     passed = candidates[scipy.special.ndtr(-candidates) <= allowed]
     return scores >= (passed[-1] if len(passed) else np.inf)
 

@@ -9,6 +9,7 @@ import scipy
 
 from .._progress import Progress
 from .._types import Array, BoolArray, FloatArray, IntArray
+from ._filters import any_along
 from ._noise import Noise
 from ._series import Series, Survey
 
@@ -36,7 +37,7 @@ class Blocks:
         inside = self.index >= 0
         count = int(np.prod(self.grid))
         sums = [np.bincount(self.index[inside], column[inside], count) for column in table.T]
-        return np.stack(sums, axis=-1).reshape(*self.grid, -1)
+        return np.stack(sums, axis=-1, dtype=float).reshape(*self.grid, -1)
 
     def spread(self, table: FloatArray, rows: slice) -> FloatArray:
         """Give each of the pixels ``rows`` its block's entry of ``table``, (*grid, columns)."""
@@ -58,7 +59,7 @@ class Trixels:
 
     @cached_property
     def occupied(self) -> BoolArray:
-        return self.variance.any(axis=-1)
+        return any_along(self.variance)
 
     def less(self, background: FloatArray) -> "Trixels":
         return replace(self, values=self.values - background)
@@ -66,9 +67,8 @@ class Trixels:
     def halved(self) -> "Trixels":
         """Return the trixels of blocks twice as wide."""
         axes = range(self.sizes.ndim)
-        return Trixels(
-            *(_pairs(part, axes) for part in (self.values, self.variance, self.sizes)), self.inflation
-        )
+        values, variance, sizes = (_pairs(part, axes) for part in (self.values, self.variance, self.sizes))
+        return Trixels(values, variance, sizes, self.inflation)
 
     def paired(self) -> "Trixels":
         """Return the trixels of frames twice as long."""

@@ -120,7 +120,7 @@ def _is_image(cloud: Cloud) -> bool:
         return False
     second = cloud.on_grid(cloud.raw[:, 1] / cloud.raw_noise)
     alike = np.sum(second[1:] * second[:-1])
-    return bool(alike > 0.25 * max(np.sum(second**2) - len(cloud.raw), 0))
+    return bool(alike > 0.25 * max(float(np.sum(second**2)) - len(cloud.raw), 0))
 
 
 def _quantile(values: FloatArray, weights: FloatArray, share: float) -> float:

@@ -72,8 +72,8 @@ def renogram(*, counts: float = 2e6, random_state: RandomState = 0) -> Scintigra
     sides = ((-1, _LEFT_SHARE), (1, 1 - _LEFT_SHARE))
     images = [
         1 + 0.3 * _ellipsoid((0, 40), (250, 300)),
-        sum(share * _ellipsoid((65 * side, 50), (32, 58)) for side, share in sides),
-        sum(share * _ellipsoid((46 * side, 42), (13, 22)) for side, share in sides),
+        np.sum([share * _ellipsoid((65 * side, 50), (32, 58)) for side, share in sides], axis=0),
+        np.sum([share * _ellipsoid((46 * side, 42), (13, 22)) for side, share in sides], axis=0),
         _ellipsoid((0, -105), (32, 26)),
     ]
     names = ("Background", "Parenchyma", "Pelvis", "Bladder")

@@ -37,7 +37,7 @@ def anisotropy(S: ArrayLike, alpha: Alpha) -> FloatArray:
             else:
                 result[block] = anisotropy_of_logs(log_ratios(allowed), alpha)
         result[block][(values[0] == 0) & (values[-1] == 0)] = 0
-        return np.count_nonzero(np.isnan(allowed[0]) & ~np.isnan(values[0])) if alpha == 1 else 0
+        return int(np.sum(np.isnan(allowed[0]) & ~np.isnan(values[0]))) if alpha == 1 else 0
 
     negative = sum(in_blocks(work, len(result)))
     if negative:

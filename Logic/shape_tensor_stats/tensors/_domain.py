@@ -23,7 +23,7 @@ def within_domain(values: FloatArray, alpha: float, dtype: np.dtype) -> FloatArr
     return np.where(exists, np.where(values > _OUR_ROUNDING * largest, values, 0.0), np.nan)
 
 
-def warn_undefined(count: int, total: int, things: str, alpha: float, outcome: str) -> None:
+def warn_undefined(count: int | np.integer, total: int, things: str, alpha: float, outcome: str) -> None:
     if count:
         fault = "have a negative eigenvalue" if alpha > 0 else "are not positive definite"
         warn(

@@ -39,7 +39,7 @@ def power(S: ArrayLike, alpha: Alpha) -> FloatArray:
         if alpha <= 0 or alpha % 1:
             values = within_domain(values, alpha, matrices.dtype)
         to_matrices(spectrum.compose(raised(values, alpha) if alpha else np.log(values)), result[block])
-        return np.count_nonzero(np.isnan(values[0]))
+        return int(np.isnan(values[0]).sum())
 
     undefined = sum(in_blocks(work, len(result)))
     warn_undefined(undefined, len(result), "matrices", alpha, "their result is NaN")
@@ -113,7 +113,7 @@ def mean(
             centre = space.average(np.where(exists, points, 0.0), kept / kept.sum(axis=0), _MEAN_TOLERANCE)
         to_matrices(space.restore(centre) * unit, result[block])
         darkening = zero & (kept > 0) & ~zero.all(axis=0)
-        return np.count_nonzero(~exists & (shares[:, block] > 0)), np.count_nonzero(darkening)
+        return int(np.sum(~exists & (shares[:, block] > 0))), int(np.sum(darkening))
 
     undefined, zeros = np.sum([(0, 0), *map_blocks(work, count, max(1, BLOCK // n))], axis=0)
     warn_undefined(undefined, n * count, "matrices", space.alpha, "they were left out of the mean")

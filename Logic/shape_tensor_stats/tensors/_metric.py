@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import FloatArray
+from .._types import BoolArray, FloatArray
 from ._components import dot, from_square, squared_norm, to_square
 from ._flat import Alpha, as_alpha, flat_values, is_procrustes, raised, tensor_values
 from ._polar import multiply, nearest_rotation
@@ -79,11 +79,10 @@ class ProcrustesMetric(PowerMetric):
                 break
         return mean
 
-    def has_moved(self, before: FloatArray, after: FloatArray, tolerance: float) -> FloatArray:
+    def has_moved(self, before: FloatArray, after: FloatArray, tolerance: float) -> BoolArray:
         """Tell where the tensor has changed by more than ``tolerance``, relative to its size."""
-        return squared_norm(after - before) > max(tolerance * abs(self.alpha), 1e-14) ** 2 * squared_norm(
-            after
-        )
+        share = max(tolerance * abs(self.alpha), 1e-14)
+        return squared_norm(after - before) > share**2 * squared_norm(after)
 
     @staticmethod
     def match(points: FloatArray, targets: FloatArray) -> FloatArray:

@@ -65,7 +65,7 @@ def local_profiles(
 
 
 def _tiles(cohort: Cohort, ball: Ball, counts: IntArray) -> list[tuple[slice, slice]]:
-    """Cut the first axis into slabs, and the second too where all subjects' slabs would be too much to send."""
+    """Cut the first axis into slabs, and the second too where a slab would be too much to send."""
     rows, most = np.count_nonzero(cohort.counts, axis=2), _TILE_TENSORS // len(cohort)
     fullest = rows.sum(axis=1).max()
     least = np.maximum(4 * ball.reach, 1)  # tiles overlap by the reach, which must not dominate
@@ -119,7 +119,7 @@ def _add_moments(chunk: Chunk, alphas: FloatArray, moments: FloatArray) -> None:
             with np.errstate(all="ignore"):
                 coordinates, jacobian = transformation(alpha)
                 if absent[0].size:
-                    coordinates[:, *absent], jacobian[absent] = 0, 0
+                    coordinates[:, absent[0], absent[1]] = jacobian[absent] = 0
                 sums[0] += jacobian.sum(axis=0)
                 sums[1 : 1 + P] += coordinates.sum(axis=1)
                 for i in range(P):

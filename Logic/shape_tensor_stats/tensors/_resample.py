@@ -67,9 +67,9 @@ def resample(
         if warp is not None and found.size:
             jacobians = warp.jacobians(positions[:, found])
             components = reorient(components, jacobians, reorientation)
-            folded = np.count_nonzero(determinants(jacobians) <= 0) if isinstance(warp, FieldWarp) else 0
+            folded = int(np.sum(determinants(jacobians) <= 0)) if isinstance(warp, FieldWarp) else 0
         tensors[block][found], filled[block][found] = to_matrices(components), True
-        return folded, np.count_nonzero(np.isnan(sources[0]))
+        return folded, int(np.isnan(sources[0]).sum())
 
     folded, beyond = np.sum(map_blocks(work, len(tensors), BLOCK // 2, progress=sampling), axis=0)
     if not filled.any():

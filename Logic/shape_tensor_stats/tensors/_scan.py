@@ -147,8 +147,9 @@ def mask_on_grid(
 def warn_if_units_differ(sizes: FloatArray, names: Sequence[str], remedy: str) -> None:
     """Compare the typical size of the tensors between images."""
     if sizes.max() > _SAME_UNIT * sizes.min():
+        largest, smallest = names[int(sizes.argmax())], names[int(sizes.argmin())]
         warn(
-            f"The tensors of {names[sizes.argmax()]} are {sizes.max() / sizes.min():,.0f} times as large as "
-            f"those of {names[sizes.argmin()]}, so their units probably differ and the result is "
+            f"The tensors of {largest} are {sizes.max() / sizes.min():,.0f} times as large as "
+            f"those of {smallest}, so their units probably differ and the result is "
             f"meaningless. {remedy}"
         )

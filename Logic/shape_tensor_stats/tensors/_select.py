@@ -84,8 +84,7 @@ def _log_determinants(coordinates: FloatArray) -> FloatArray:
     """Return log det Σ̂ of samples (powers, p, n), NaN if singular. The QR factor does not square errors."""
     count = coordinates.shape[-1]
     centred = coordinates - coordinates.mean(axis=-1, keepdims=True)
-    pivots = np.abs(np.linalg.qr(centred.swapaxes(1, 2), mode="r").diagonal(axis1=1, axis2=2)) / np.sqrt(
-        count
-    )
+    triangles = np.linalg.qr(centred.swapaxes(1, 2), mode="r")
+    pivots = np.abs(np.diagonal(triangles, axis1=1, axis2=2)) / np.sqrt(count)
     regular = pivots.min(axis=1) > _SINGULAR * np.abs(coordinates).max(axis=1).mean(axis=1)
     return np.where(regular, 2 * np.log(pivots).sum(axis=1), np.nan)

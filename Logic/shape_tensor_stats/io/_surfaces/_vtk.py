@@ -23,7 +23,8 @@ def decode(data: bytes) -> Mesh:
     if head[3].upper() != b"POLYDATA":
         raise ValueError(f"it holds a data set of the kind {head[3].decode()}, not a surface (POLYDATA)")
     cursor = Cursor(data, head.end(), ">" if head[2].upper() == b"BINARY" else None)
-    points, triangles, left_out = np.empty((0, 3)), [np.empty((0, 3), np.int64)], []
+    points, left_out = np.empty((0, 3)), []
+    triangles: list[IntArray] = [np.empty((0, 3), np.int64)]
     while section := _SECTION.search(data, cursor.position):
         name, count, cursor.position = section[1].upper(), int(section[2]), section.end()
         if name.endswith(b"_DATA"):

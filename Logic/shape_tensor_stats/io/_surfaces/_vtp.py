@@ -120,7 +120,8 @@ def _mesh(file: _File) -> Mesh:
     if not pieces:
         raise ValueError("it holds no polygonal data")
     points: list[FloatArray] = []
-    triangles, left_out = [np.empty((0, 3), np.int64)], []
+    triangles: list[IntArray] = [np.empty((0, 3), np.int64)]
+    left_out = []
     for piece in pieces:
         for name in ("Polys", "Strips"):
             if int(piece.get(f"NumberOf{name}", 0)):
@@ -133,8 +134,8 @@ def _mesh(file: _File) -> Mesh:
             raise ValueError(CUT_SHORT)
         left_out += _left_out(piece)
     space = "PolyData/FieldData/*[@Name='SPACE']"
-    name = b"" if file.root.find(space) is None else file.array(file.root, space).astype("u1").tobytes()
-    return Mesh(np.vstack(points), np.vstack(triangles), f"SPACE={name.decode('latin-1')}", left_out)
+    system = b"" if file.root.find(space) is None else file.array(file.root, space).astype("u1").tobytes()
+    return Mesh(np.vstack(points), np.vstack(triangles), f"SPACE={system.decode('latin-1')}", left_out)
 
 
 def _left_out(piece: ElementTree.Element) -> list[str]:

@@ -23,10 +23,10 @@ def curves_picture(study: Study) -> Picture:
     with picture("Each factor's signal in the whole image.", height=3.3) as drawn:
         axes = drawn.figure.subplots()
         for k, name in enumerate(study.names):
-            axes.plot(result.frames.times, result.curves[:, k], ".-", ms=4, color=_colour(k), label=name)
+            axes.plot(study.times, result.curves[:, k], ".-", ms=4, color=_colour(k), label=name)
         if result.background_curve is not None:
             label = "Subtracted background"
-            axes.plot(result.frames.times, result.background_curve, "--", color=GREY, label=label)
+            axes.plot(study.times, result.background_curve, "--", color=GREY, label=label)
         axes.set(xlabel=result.frames.label, ylabel=study.curve_unit)
         axes.axhline(0, color=GREY, lw=0.6)
         drawn.figure.legend(loc="outside right upper")
@@ -46,10 +46,10 @@ def limits_picture(study: Study) -> Picture:
     with picture(caption, height=2.7 * rows) as drawn:
         for k, name in enumerate(study.names):
             axes = drawn.figure.add_subplot(rows, -(-count // rows), k + 1)
-            axes.fill_between(result.frames.times, band[0][:, k], band[1][:, k], color="#E1E3E7", lw=0)
+            axes.fill_between(study.times, band[0][:, k], band[1][:, k], color="#E1E3E7", lw=0)
             lower, upper = limits[0][:, k], limits[1][:, k]
-            axes.fill_between(result.frames.times, lower, upper, color=_colour(k), alpha=0.35, lw=0)
-            axes.plot(result.frames.times, result.curves[:, k], color=_colour(k), lw=1.2)
+            axes.fill_between(study.times, lower, upper, color=_colour(k), alpha=0.35, lw=0)
+            axes.plot(study.times, result.curves[:, k], color=_colour(k), lw=1.2)
             axes.set(title=name, xlabel=result.frames.label, ylabel=study.curve_unit if k == 0 else None)
             axes.set_ylim(top=min(axes.get_ylim()[1], 2.5 * upper.max()))
             axes.set_ylim(bottom=min(lower.min(), 0) - 0.03 * upper.max())
@@ -114,7 +114,7 @@ def residual_picture(study: Study, affine: FloatArray) -> Picture:
         guide = np.nan_to_num(result.chi_square - 1)
         _show(image, result.chi_square, guide, affine, cmap="RdBu_r", vmin=-1, vmax=3).ax.set_ylim(0, 3)
         curve.axhline(1, color=RED, lw=1, ls="--")
-        curve.plot(result.frames.times, result.frame_chi_square, ".-", color=BLUE)
+        curve.plot(study.times, result.frame_chi_square, ".-", color=BLUE)
         curve.set(xlabel=result.frames.label, ylabel="χ² per value")
         curve.set_ylim(0, max(curve.get_ylim()[1], 2))
     return drawn

@@ -28,6 +28,10 @@ class Study:
     rule: str
 
     @property
+    def times(self) -> FloatArray:
+        return np.asarray(self.result.frames.times)
+
+    @property
     def factors(self) -> Estimate:
         return (
             self.bootstrap.factors

@@ -47,11 +47,11 @@ def write_tables(folder: Path, result: PairedOutliers, names: Names) -> None:
 def write_relaxed(folder: Path, result: PairedOutliers, names: Names, progress: Progress) -> None:
     """Write each subspace's relaxed set whole, and each shape that it changed as a point list for Slicer."""
     relaxable = {name: subspace for name, subspace in result.items() if name != "affine"}
-    changed = np.flatnonzero(np.any([s.relaxation_weights > 0 for s in relaxable.values()], axis=0))
+    changed = np.flatnonzero(np.any([s.relaxation_weights > 0 for s in relaxable.values()], axis=0)).tolist()
     stems = dict(zip(changed, file_stems(names.ids[case] for case in changed), strict=True))
     for name, subspace in tracked(relaxable.items(), len(relaxable), progress):
         write_landmarks(folder / f"{name}.csv", Landmarks(subspace.relaxed, names.ids, names.labels))
-        for case in np.flatnonzero(subspace.relaxation_weights > 0):
+        for case in np.flatnonzero(subspace.relaxation_weights > 0).tolist():
             specimen = Landmarks(subspace.relaxed[case], [names.ids[case]], names.labels)
             write_landmarks(folder / name / f"{stems[case]}.mrk.json", specimen)
 

@@ -157,7 +157,8 @@ def _bagplot_findings(result: PairedOutliers, names: Names) -> list[str]:
 
 def _screen_finding(result: PairedOutliers, names: Names) -> str:
     screen = result.screen
-    cases = sorted(np.flatnonzero(screen.flagged.any(axis=1)), key=lambda case: -screen.distances[case].max())
+    cases = np.flatnonzero(screen.flagged.any(axis=1)).tolist()
+    cases.sort(key=lambda case: -screen.distances[case].max())
     if not cases:
         return "The landmark screen finds no single landmark whose change is unusual."
     places = [

@@ -26,7 +26,7 @@ def bagplots_picture(result: PairedOutliers, names: Names) -> Picture:
             else:
                 axes.text(0.5, 0.5, "No variation", ha="center", color=GREY)
                 axes.set_axis_off()
-        entries = {}
+        entries: dict[str, object] = {}
         for axes in panels:
             handles, labels = axes.get_legend_handles_labels()
             entries.update(zip(labels, handles, strict=True))

@@ -115,7 +115,7 @@ def count_picture(result: Correspondence, tolerance: float) -> Picture:
         axes.axhline(tolerance, color=GREY, linestyle="--", label="Tolerance")
         axes.set(xlabel="Landmarks", ylabel="Distance between boundaries (mm)")
         axes.set_ylim(bottom=0)
-        axes.xaxis.get_major_locator().set_params(integer=True)
+        axes.locator_params("x", integer=True)
         axes.legend(loc="lower left")
     return drawn
 

@@ -14,7 +14,7 @@ import numpy as np
 from ... import __version__, io
 from ..._parallel import map_tasks
 from ..._progress import Progress, advance, stages, tracked
-from ..._types import FloatArray
+from ..._types import Array, FloatArray
 from ..._volume import Volume
 from ...io._output import output_file
 from ...io._tables import write_table
@@ -45,7 +45,7 @@ class Synthesis:
 def resume_key(model: "ShapeModel", template: Template, ids: Sequence[str], *, seed: int) -> str:
     """Return a digest of all that decides the files of `write_synthesis`."""
     digest = hashlib.sha256(repr((__version__, list(ids), seed, model.align, _parts(template))).encode())
-    arrays = [model.mean_, model.sample(len(model.components_), seed), template.landmarks]
+    arrays: list[Array] = [model.mean_, model.sample(len(model.components_), seed), template.landmarks]
     for volume in filter(None, (template.image, template.labels)):
         arrays += [volume.data, volume.affine]
     if template.model is not None:

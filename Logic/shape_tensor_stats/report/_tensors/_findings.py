@@ -42,7 +42,7 @@ def power_text(alpha: float) -> str:
     return f"α = {alpha:.3g}" + (f" ({_NAMES[alpha]})" if alpha in _NAMES else "")
 
 
-def counted(count: int, thing: str) -> str:
+def counted(count: int | np.integer, thing: str) -> str:
     return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 

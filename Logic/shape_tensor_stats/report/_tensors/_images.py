@@ -1,6 +1,7 @@
 """The reports of analyses that give a tensor image: the mean, resampling and smoothing."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def save_mean_image(
     `io.write_tensors`.
     """
     affine, tissue = result.image.affine, np.isfinite(result.spread)
-    subjects = {"id": result.ids, "weight": result.weights, "distance": result.distances}
+    subjects: dict[str, Any] = {"id": result.ids, "weight": result.weights, "distance": result.distances}
     with output_folder(out, MEAN) as folder:
         write_image(folder, "mean", result.image, convention)
         write_maps(folder, {"spread": result.spread, "counts": result.counts}, affine, convention != "nrrd")
@@ -162,6 +163,6 @@ def _subjects_picture(result: MeanImage) -> Picture:
         axes = figure.figure.subplots()
         names = [result.ids[subject][-50:] for subject in farthest]
         axes.barh(-np.arange(len(farthest)), result.distances[farthest], tick_label=names)
-        axes.axvline(np.nanmedian(result.distances), color=GREY)
+        axes.axvline(float(np.nanmedian(result.distances)), color=GREY)
         axes.set_xlabel("Distance from the mean")
     return figure

@@ -24,7 +24,7 @@ def depth_region(points: FloatArray, depth: int, tolerance: float) -> FloatArray
         return np.empty((0, 2))
     (left, bottom), (right, top) = ordered[depth - 1], ordered[-depth]
     polygon = np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
-    angles = FIRST_ANGLES
+    angles: FloatArray = FIRST_ANGLES
     checked: set[tuple[float, ...]] = set()
     while len(angles):
         polygon = clip(polygon, *_cuts(points, depth, angles, tolerance), tolerance)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._types import FloatArray
+from ..._types import BoolArray, FloatArray
 
 _STEPS_PER_DECADE = 100
 _HALVINGS = 50
@@ -40,7 +40,7 @@ class Curve:
         weight = self._first(lambda weights: self.position(weights) >= position, steps_per_decade=1)
         return np.inf if position == 1 or np.isnan(weight) else weight
 
-    def weight_to_reach(self, inside: Callable[[FloatArray], FloatArray], loadings: FloatArray) -> float:
+    def weight_to_reach(self, inside: Callable[[FloatArray], BoolArray], loadings: FloatArray) -> float:
         """Return the least λ at which ``inside`` accepts the fall in the scores, or NaN if there is none.
 
         ``loadings`` (2, m, p) are the scores per unit of each principal warp.
@@ -51,7 +51,7 @@ class Curve:
     def _losses(self, weights: ArrayLike) -> FloatArray:
         return 1 - 1 / (1 + np.multiply.outer(weights, self.energies))
 
-    def _first(self, holds: Callable[[FloatArray], FloatArray], steps_per_decade: int) -> float:
+    def _first(self, holds: Callable[[FloatArray], BoolArray], steps_per_decade: int) -> float:
         """Return the least λ at which a condition holds. Scores may turn back, so all λ are scanned."""
         if not len(self.energies):
             return np.nan

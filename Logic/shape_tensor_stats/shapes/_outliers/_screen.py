@@ -64,7 +64,7 @@ def screen_landmarks(pairs: Pairs, progress: Progress = None) -> LandmarkScreen:
     residuals = pairs.changes - spread.mean[..., 0]
     limit = _limit(residuals, distances, progress)
     displacements = residuals @ pairs.to_own
-    for case in np.flatnonzero(distances.max(axis=1) > limit):
+    for case in np.flatnonzero(distances.max(axis=1) > limit).tolist():
         distances[case], displacements[case] = _refit(pairs, case, spread, distances[case], limit)
     return LandmarkScreen(distances, limit, distances > limit, displacements)
 

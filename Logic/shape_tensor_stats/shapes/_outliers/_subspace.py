@@ -113,7 +113,7 @@ class SubspaceOutliers:
         if ((positions < 0) | (positions > 1)).any():
             raise InputError("A position along the curve must be from 0 (as observed) to 1 (fully relaxed).")
         curve = self._curves.of(self._checked(case))
-        return np.reshape([curve.weight_at(place) for place in positions.flat], positions.shape)
+        return np.reshape([curve.weight_at(float(place)) for place in positions.flat], positions.shape)
 
     def _checked(self, case: int) -> int:
         if not isinstance(case, Integral) or not 0 <= case < len(self.scores):
@@ -133,7 +133,7 @@ def analyse_subspace(
 
     relaxed, relaxed_scores = pairs.after.copy(), components.scores.copy()
     weights, positions = np.zeros((2, len(inliers)))
-    for case in tracked(np.flatnonzero(plot.outliers), int(plot.outliers.sum()), relaxing):
+    for case in tracked(np.flatnonzero(plot.outliers).tolist(), int(plot.outliers.sum()), relaxing):
         weights[case] = positions[case] = weight = curves.weight_at_fence(case, plot)
         if not np.isnan(weight):
             relaxed[case], relaxed_scores[case] = curves.shape(case, weight), curves.scores(case, weight)

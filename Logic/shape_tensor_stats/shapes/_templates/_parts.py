@@ -14,7 +14,7 @@ _MOST_POINTS = 50_000
 _NEAR, _FAR = 0.08, 0.3  # median distances, as shares of the landmarks' root mean square radius
 _HALF_TURN = np.array([-1, -1, 1])
 _SAME_VOLUME = 0.02
-_WORKABLE = {"?": np.dtype(np.uint8), "e": np.dtype(np.float32)}  # for booleans and half floats
+_WORKABLE = {"?": "uint8", "e": "float32"}  # for booleans and half floats
 
 
 def as_image(image: Volume) -> Volume:
@@ -47,9 +47,8 @@ def onto_image_grid(labels: Volume, image: Volume) -> Volume:
     kept = labelled_volume(result) / labelled_volume(labels)
     if kept == 0:
         raise InputError("The template's labels lie outside its image. Give the labels of that image.")
-    if abs(kept - 1) > _SAME_VOLUME or not np.allclose(
-        *(np.sort(voxel_sizes(v.affine)) for v in (labels, image))
-    ):
+    own, theirs = (np.sort(voxel_sizes(each.affine)) for each in (labels, image))
+    if abs(kept - 1) > _SAME_VOLUME or not np.allclose(own, theirs):
         warn(f"The template's labels were resampled to its image's grid, keeping {kept:.0%} of their volume.")
     return result
 

@@ -63,7 +63,7 @@ class Registration:
         merged = subject.values != self._template.values
         given = subject.ranks(merged=merged)
         ranks = without_islands(given)
-        has_islands = np.count_nonzero(ranks.data) < subject.voxel_count
+        has_islands = int(np.count_nonzero(ranks.data)) < subject.voxel_count
         if subject == self._template:
             return Registered(self.candidates, Pose(np.eye(4), 0.0), has_islands)
         own, cloud = self._outside if merged else self._cloud, Cloud.of(ranks)

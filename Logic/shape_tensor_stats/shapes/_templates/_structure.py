@@ -126,7 +126,8 @@ class Matcher:
 
 def _is_speckled(labels: Array) -> bool:
     """Whether most labelled voxels differ from the next one, as those of a scan do."""
-    return 2 * np.count_nonzero((labels[1:] != labels[:-1]) & (labels[1:] != 0)) > np.count_nonzero(labels)
+    starts = np.count_nonzero((labels[1:] != labels[:-1]) & (labels[1:] != 0))
+    return bool(2 * starts > np.count_nonzero(labels))
 
 
 def boundary_faces(labels: Array) -> tuple[FloatArray, IntArray, IntArray, IntArray]:

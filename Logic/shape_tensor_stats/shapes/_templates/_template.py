@@ -60,7 +60,7 @@ class Template:
         image = None if self.image is None else as_image(self.image)
         labels = None if self.labels is None else as_labels(self.labels, "The template's label map")
         background = 0 if image is None else background_of(image.data)
-        outlines = [np.empty((0, 3))]
+        outlines: list[FloatArray] = [np.empty((0, 3))]
         for name, volume, outside in (("image", image, background), ("label map", labels, 0)):
             if volume is not None:
                 content = volume.data != outside
