@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ._errors import InputError
 from ._types import Array, FloatArray
 from ._volume import Volume
 
@@ -30,6 +31,14 @@ def reindex(volume: Volume, shape: Sequence[int], affine: FloatArray) -> Array |
     if data.shape[:3] != tuple(shape[:3]) or not np.array_equal(steps[order, 3], first):
         return None
     return np.flip(data, tuple(flipped))
+
+
+def same_voxels(volume: Volume, shape: Sequence[int], affine: FloatArray, name: str) -> Array:
+    """Return what `reindex` does, and refuse a volume on another grid."""
+    values = reindex(volume, shape, affine)
+    if values is None:
+        raise InputError(f"{name} does not have the voxels of the image. Resample it onto that grid.")
+    return values
 
 
 def on_grid(volume: Volume, shape: Sequence[int], affine: FloatArray) -> Array:

@@ -6,14 +6,11 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
-from numpy.typing import ArrayLike
 from slicer.i18n import tr as _
 
 import shape_tensor_stats as sts
-from shape_tensor_stats._types import FloatArray
 
-from .nodes.points import in_space, read_points
+from .nodes.points import read_points
 
 if TYPE_CHECKING:
     from shape_tensor_stats.io import Landmarks
@@ -66,31 +63,3 @@ def landmark_reader(source: Sequence[Any] | Path, options: LandmarkOptions) -> C
     return lambda: sts.io.combine_landmarks(
         sts.io.Landmarks(points, [name], labels) for name, points, labels in specimens
     )
-
-
-@dataclass(frozen=True, eq=False)
-class Placement:
-    """Takes prepared landmarks back to world space.
-
-    Points placed on radiographs lose their constant coordinate for the analysis, and get it back here.
-    Landmarks that were 2D from the start lie in the axial plane S = 0.
-    """
-
-    dimension: int  # as given
-    axis: int
-    levels: FloatArray
-
-    @classmethod
-    def of(cls, prepared: "Landmarks", given: "Landmarks") -> "Placement":
-        from shape_tensor_stats.shapes._screening import flat_axis
-
-        rows = {name: row for row, name in enumerate(given.ids)}
-        points = in_space(given.points[[rows[name] for name in prepared.ids]])
-        axis = flat_axis(points)
-        axis = 2 if axis is None else axis
-        return cls(given.points.shape[2], axis, np.fmax.reduce(points[..., axis], axis=1))
-
-    def in_world(self, points: ArrayLike, specimen: int = 0) -> FloatArray:
-        """Return points (..., 2 or 3) of a specimen's space as (..., 3)."""
-        array = np.asarray(points, dtype=float)
-        return array if array.shape[-1] == 3 else np.insert(array, self.axis, self.levels[specimen], axis=-1)

@@ -54,7 +54,8 @@ def select(
     arguments = dict(locals())
     with analysis("tensor select", arguments) as progress:
         from .. import report, tensors
-        from ._tensor_loading import ImageFiles, load_regions, powers_between
+        from ..tensors._likelihood import powers_between
+        from ._tensor_loading import ImageFiles, load_regions
 
         working, saving = stages(progress, 3, 1)
         powers, files = powers_between(*alphas), ImageFiles(images, arguments)
@@ -295,7 +296,8 @@ def path(
     arguments = dict(locals())
     with analysis("tensor path", arguments):
         from .. import report
-        from ._tensor_loading import load_alpha, load_image, tensors_at
+        from ..tensors._maps import tensors_at
+        from ._tensor_loading import load_alpha, load_image
 
         powers = (0, 0.5, 1, load_alpha(alpha))
         first, second = tensors_at(load_image(image, arguments), (start, end))

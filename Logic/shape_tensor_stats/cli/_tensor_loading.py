@@ -11,12 +11,8 @@ import numpy as np
 from .. import io, tensors
 from .._errors import InputError
 from .._record import current_record
-from .._types import BoolArray, FloatArray
-from .._volume import apply_affine
+from .._types import BoolArray
 from ..tensors import TensorImage
-from ..tensors._maps import quiet_maps
-
-_MOST_POWERS = 1000
 
 
 def load_image(path: Path, arguments: Mapping[str, Any]) -> TensorImage:
@@ -96,25 +92,3 @@ def load_seeds(path: Path | None, segments: Sequence[str] | None, image: TensorI
     if unknown := [name for name in names if name not in regions]:
         raise InputError(f"{path} has no segment {unknown[0]!r}. It has: {', '.join(regions)}.")
     return np.logical_or.reduce([regions[name] for name in names])
-
-
-def powers_between(low: float, high: float, step: float) -> FloatArray:
-    if not (step > 0 and 2 <= (high - low) / step + 1e-9 <= _MOST_POWERS):
-        raise InputError(
-            f"--alphas takes the lowest power, the highest and a step that gives 3 to {_MOST_POWERS} powers, "
-            f"such as -1 2 0.05; got {low:g} {high:g} {step:g}."
-        )
-    return np.round(np.arange(low, high + step / 1000, step), 12)
-
-
-def tensors_at(image: TensorImage, points: Sequence[Sequence[float]]) -> FloatArray:
-    """Return the tensors of the voxels nearest to RAS points."""
-    usable = quiet_maps(image)[0].mask
-    indices = np.rint(apply_affine(np.linalg.inv(image.affine), points))
-    for point, index in zip(points, indices, strict=True):
-        if not (((index >= 0) & (index < image.shape)).all() and usable[tuple(index.astype(int))]):
-            raise InputError(
-                f"There is no usable tensor at {tuple(point)}. Give a point in the tissue, in RAS "
-                "millimetres as Slicer shows them."
-            )
-    return image.tensors[tuple(indices.astype(int).T)]

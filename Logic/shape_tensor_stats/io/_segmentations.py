@@ -10,17 +10,14 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._record import warn
-from .._types import Array, PathLike
+from .._types import PathLike
 from .._volume import Volume
 from ._images import existing_file, open_image
-from ._landmarks._wording import listed, natural_key
-from ._stored import StoredImage
-from ._volumes._regions import _labels, _segments
+from ._label_maps import chosen_segments, chosen_values, flattened, numbering_of
+from ._landmarks._wording import natural_key
+from ._volumes._regions import labels_of, segments_of
 
 _SUFFIX = re.compile(r"(\.seg)?\.(nrrd|nhdr|nii|nii\.gz|mha|mhd|mif|mif\.gz)$", re.IGNORECASE)
-
-_Segment = tuple[str, int, int | None]  # name, layer, and label in that layer
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +55,8 @@ def read_segmentations(
     if not paths:
         raise InputError("No segmentation was given.")
     wanted = tuple(map(str, [labels] if isinstance(labels, str | int | np.integer) else labels))
-    first = open_image(paths[0])
-    return Segmentations(_ids(paths), paths, wanted, _numbering(_chosen_segments(first, wanted)))
+    segments = chosen_segments(str(paths[0]), segments_of(open_image(paths[0])), wanted)
+    return Segmentations(_ids(paths), paths, wanted, numbering_of(segments))
 
 
 def read_label_map(
@@ -67,21 +64,13 @@ def read_label_map(
 ) -> Volume:
     """Read one file. ``numbering`` gives the value of each segment by its name."""
     image = open_image(path)
-    segments = _chosen_segments(image, wanted)
+    segments = chosen_segments(str(image.path), segments_of(image), wanted)
     if not segments and image.components > 1:
         raise InputError(f"{image.path} holds {image.components} volumes, but a label map is a single one.")
-    layers = _labels(image)
+    layers = labels_of(image)
     if not segments:
-        return Volume(_chosen_values(image, layers[..., 0], wanted), image.affine)
-    own = _numbering(segments)
-    if numbering and not own.keys() <= numbering.keys():
-        if len(own) > 1 or len(numbering) > 1:
-            warn(
-                f"The segments of {image.path.name} ({listed(name for name, _, _ in segments)}) are named "
-                "otherwise than in the first file, so they were matched by label value. Check the match."
-            )
-        numbering = None
-    return Volume(_flattened(image, layers, segments, numbering or own), image.affine)
+        return Volume(chosen_values(str(image.path), layers[..., 0], wanted), image.affine)
+    return Volume(flattened(image.path.name, layers, segments, numbering), image.affine)
 
 
 def _files(path: Path) -> list[Path]:
@@ -102,61 +91,3 @@ def _ids(paths: list[Path]) -> list[str]:
             return ids
     twice = next(path for path, each in zip(paths, ids, strict=True) if ids.count(each) > 1)
     raise InputError(f"{twice} is given twice, or in two formats. Give each subject once.")
-
-
-def _chosen_segments(image: StoredImage, wanted: Sequence[str]) -> list[_Segment]:
-    segments = _segments(image)
-    if not segments or not wanted:
-        return segments
-    chosen: list[_Segment] = []
-    for word in wanted:
-        found = [each for each in segments if each[0].casefold() == word.casefold()]
-        found = found or [each for each in segments if str(each[2]) == word]
-        if len(found) != 1:
-            raise InputError(
-                f"{image.path} has {'several segments' if found else 'no segment'} {word!r}. "
-                f"Choose by name among {listed((repr(name) for name, _, _ in segments), 12)}."
-            )
-        chosen += [each for each in found if each not in chosen]
-    return chosen
-
-
-def _chosen_values(image: StoredImage, values: Array, wanted: Sequence[str]) -> Array:
-    if not wanted:
-        return values
-    present = [str(int(value)) for value in np.unique(values[values != 0])]
-    if absent := [word for word in wanted if word not in present]:
-        raise InputError(
-            f"{image.path} has no label {absent[0]!r}. Its labels are: {listed(present, 12) or 'none'}."
-        )
-    return np.where(np.isin(values, [int(word) for word in wanted]), values, 0)
-
-
-def _numbering(segments: list[_Segment]) -> dict[str, int]:
-    """Return the stored labels if they tell the segments apart, and else their places in the list."""
-    stored = [label or 0 for _, _, label in segments]
-    distinct = min(stored, default=0) > 0 and len(set(stored)) == len(stored)
-    values = stored if distinct else range(1, len(stored) + 1)
-    return dict(zip(_keys(segments), values, strict=True))
-
-
-def _keys(segments: list[_Segment]) -> list[str]:
-    names = [name.casefold() for name, _, _ in segments]
-    return [f"{name}\n{names[:index].count(name)}" for index, name in enumerate(names)]
-
-
-def _flattened(
-    image: StoredImage, layers: Array, segments: list[_Segment], values: Mapping[str, int]
-) -> Array:
-    def inside(segment: _Segment) -> Array:
-        _, layer, label = segment
-        return layers[..., layer] != 0 if label is None else layers[..., layer] == label
-
-    sizes = [np.count_nonzero(inside(segment)) for segment in segments]
-    keys = _keys(segments)
-    result = np.zeros_like(layers[..., 0], np.min_scalar_type(max(values.values())))
-    for index in np.argsort(sizes, kind="stable")[::-1]:
-        result[inside(segments[index])] = values[keys[index]]
-    if sum(sizes) > np.count_nonzero(result):
-        warn("Some segments overlap. There the smaller segment keeps the voxel.")
-    return result

@@ -14,6 +14,7 @@ from ._components import aligned_rows
 from ._flat import NEAR_ZERO, box_cox
 from ._spectrum import Spectrum
 
+_MOST_POWERS = 1000
 DROP = 2.0  # the interval is where the profile is within this of its maximum
 RELIABLE_COUNT = 20  # with fewer tensors the interval is too narrow (the paper's Table 1)
 
@@ -57,6 +58,15 @@ def as_powers(alphas: ArrayLike | None) -> FloatArray:
     if powers.ndim != 1 or not powers.size:
         raise InputError(f"alphas must be a list of powers to try; got shape {powers.shape}.")
     return np.unique(powers)
+
+
+def powers_between(low: float, high: float, step: float) -> FloatArray:
+    if not (step > 0 and 2 <= (high - low) / step + 1e-9 <= _MOST_POWERS):
+        raise InputError(
+            f"--alphas takes the lowest power, the highest and a step that gives 3 to {_MOST_POWERS} powers, "
+            f"such as -1 2 0.05; got {low:g} {high:g} {step:g}."
+        )
+    return np.round(np.arange(low, high + step / 1000, step), 12)
 
 
 class Transformation:

@@ -4,12 +4,13 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._errors import InputError
 from .._parallel import map_blocks
 from .._progress import Progress, stages
 from .._types import BoolArray, FloatArray
+from .._volume import apply_affine
 from ._anisotropy import anisotropy_of_logs, log_anisotropy_of_logs, log_ratios, warn_if_vanishing
 from ._components import BLOCK, take
 from ._flat import Alpha, as_alpha
@@ -131,6 +132,19 @@ def distance_map(
     traces = np.sum(map_blocks(work, len(voxels), BLOCK, progress=comparing), axis=0)
     warn_if_units_differ(traces, ("the first image", "the second image"), "Convert them to one unit.")
     return result.reshape(image.shape)
+
+
+def tensors_at(image: TensorImage, points: ArrayLike) -> FloatArray:
+    """Return the tensors of the voxels nearest to RAS points."""
+    usable = quiet_maps(image)[0].mask
+    indices = np.rint(apply_affine(np.linalg.inv(image.affine), points))
+    for point, index in zip(np.asarray(points).tolist(), indices, strict=True):
+        if not (((index >= 0) & (index < image.shape)).all() and usable[tuple(index.astype(int))]):
+            raise InputError(
+                f"There is no usable tensor at ({', '.join(f'{x:g}' for x in point)}). Give a point in the tissue, in RAS "
+                "millimetres as Slicer shows them."
+            )
+    return image.tensors[tuple(indices.astype(int).T)]
 
 
 def _anisotropy(logs: FloatArray, alpha: float) -> FloatArray:

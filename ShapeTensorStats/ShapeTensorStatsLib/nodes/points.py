@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from shape_tensor_stats._types import FloatArray
 
+from ..outputs import Outputs
 from .provenance import record_node
 
 POINT_LIST = "vtkMRMLMarkupsFiducialNode"
@@ -38,6 +39,18 @@ def write_points(node: Any, points: ArrayLike, labels: Sequence[str] | None = No
             else:
                 node.UnsetNthControlPointPosition(n)
             node.SetNthControlPointLabel(n, str(n + 1) if labels is None else labels[n])
+
+
+def write_hidden_lists(
+    group: Outputs, role: str, shapes: FloatArray, names: Sequence[str], labels: Sequence[str] | None = None
+) -> list[Any]:
+    """Write a hidden list per shape, with the roles ``<role>_<row>``."""
+    nodes = [group.node(f"{role}_{row}", POINT_LIST, name) for row, name in enumerate(names)]
+    for node, shape in zip(nodes, shapes, strict=True):
+        node.CreateDefaultDisplayNodes()
+        node.SetDisplayVisibility(False)
+        write_points(node, shape, labels)
+    return nodes
 
 
 def style_points(node: Any, colour: str, *, size: float = 2.0, labels: bool = False) -> None:

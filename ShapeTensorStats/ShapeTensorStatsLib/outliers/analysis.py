@@ -40,9 +40,9 @@ class FindOutliers(Analysis[Settings, Study]):
         pair = pairing(settings)
 
         def work(progress: Progress) -> Study:
-            pairs, placement = pair()
+            pairs = pair()
             found = sts.shapes.paired_outliers(pairs.before.points, pairs.after.points, progress=progress)
-            return Study(pairs, placement, found)
+            return Study(pairs, found)
 
         return work
 
@@ -80,7 +80,7 @@ class FindOutliers(Analysis[Settings, Study]):
         return caveats(result.outliers)
 
     def numbers(self, result: Study) -> Iterable[ArrayLike]:
-        return result.pairs.before.points, result.pairs.after.points, result.placement.levels
+        return result.pairs.before.points, result.pairs.after.points, result.relaxed_set("affine")
 
     def save(self, result: Study, settings: Settings, folder: Path, progress: Progress) -> None:
         sts.report.save_outliers(result.outliers, folder, pairs=result.pairs, progress=progress)

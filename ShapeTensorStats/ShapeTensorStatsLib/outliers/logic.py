@@ -4,15 +4,14 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from slicer.i18n import tr as _
 
 import shape_tensor_stats as sts
 from shape_tensor_stats._progress import Progress
-from shape_tensor_stats._types import FloatArray, PathLike
+from shape_tensor_stats._types import PathLike
 
 from ..logic import ModuleLogic
-from ..nodes.points import POINT_LIST, write_points
+from ..nodes.points import write_hidden_lists
 from ..outputs import Outputs
 from .analysis import FindOutliers
 from .settings import Settings
@@ -54,34 +53,23 @@ class MatchedPairOutliersLogic(ModuleLogic[Settings]):
         group = self.group("relaxed", _("relaxed set"))
         with group.replacing(synthetic=self.is_synthetic(FIND_OUTLIERS)):
             names = [name.format(case=case) for case in study.pairs.ids]
-            return _hidden_lists(group, "subject", self._relaxed_in_world(), names, study.pairs.after.labels)
+            relaxed = study.relaxed_set(self.settings.subspace)
+            return write_hidden_lists(group, "subject", relaxed, names, study.pairs.after.labels)
 
     def save_relaxed_set(self, path: PathLike) -> None:
         """Write the same shapes to one .csv or .tps file."""
         study: Study = self.result()
-        points = self._relaxed_in_world()[..., : study.placement.dimension]
+        points = study.relaxed_set(self.settings.subspace)
         sts.io.write_landmarks(path, sts.io.Landmarks(points, study.pairs.ids, study.pairs.after.labels))
 
     def make_sample(self, nodes: Outputs) -> Settings:
         sample = sts.samples.cephalograms()
         before, after = (
-            tuple(_hidden_lists(nodes, age, points, [f"{case}_{age}" for case in sample.ids], sample.labels))
+            tuple(
+                write_hidden_lists(
+                    nodes, age, points, [f"{case}_{age}" for case in sample.ids], sample.labels
+                )
+            )
             for age, points in (("age10", sample.before), ("age15", sample.after))
         )
         return Settings(before=before, after=after)
-
-    def _relaxed_in_world(self) -> FloatArray:
-        study: Study = self.result()
-        relaxed = study.outliers[self.settings.subspace].relaxed
-        return np.array([study.placement.in_world(shape, row) for row, shape in enumerate(relaxed)])
-
-
-def _hidden_lists(
-    group: Outputs, role: str, shapes: FloatArray, names: list[str], labels: Sequence[str]
-) -> list[Any]:
-    nodes = [group.node(f"{role}_{row}", POINT_LIST, name) for row, name in enumerate(names)]
-    for node, shape in zip(nodes, shapes, strict=True):
-        node.CreateDefaultDisplayNodes()
-        node.SetDisplayVisibility(False)
-        write_points(node, shape, labels)
-    return nodes

@@ -54,7 +54,7 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
         if preview.value is None:
             text = in_panel_words(preview.problem, self.ui) or _("Pairing…")
         else:
-            pairs, _placement = preview.value
+            pairs = preview.value
             rows = list(zip(pairs.ids, pairs.before.ids, pairs.after.ids, strict=True))
             text = _("{n} pairs of {k} landmarks.").format(n=len(rows), k=len(pairs.after.labels))
             if pairs.unpaired:

@@ -42,7 +42,7 @@ def _write_case(study: Study, settings: Settings, outputs: Outputs) -> tuple[Flo
         study.pairs.after.labels,
     )
     first, second, relaxed, on_curve = (
-        study.placement.in_world(shape, row)
+        study.in_world(shape, row)
         for shape in (
             study.outliers.superimposed[row],
             study.pairs.after.points[row],
@@ -70,7 +70,7 @@ def _write_warp(study: Study, settings: Settings, outputs: Outputs) -> tuple[Flo
     centres = before.points.mean(axis=1, keepdims=True)
     size = np.linalg.norm(before.points - centres, axis=(1, 2)).mean()
     reference, warped = (
-        study.placement.in_world(centres.mean(axis=0) + size * shape)
+        study.in_world(centres.mean(axis=0) + size * shape)
         for shape in (study.outliers.reference, subspace.warp(settings.first_warp, settings.second_warp))
     )
     visible = settings.view == "warps"

@@ -43,7 +43,7 @@ def test_landmarks_come_back_near_their_true_places_in_each_subjects_own_space(s
     true_shapes[1] = true_shapes[1] @ TURN.T + SHIFT
     for found, shape in zip(result.points[:4], true_shapes, strict=True):
         truth = exact_spline(true_shapes[0], shape)(result.template.landmarks)
-        assert np.linalg.norm(found - truth, axis=1).mean() < 2.5  # mm, about a voxel
+        assert np.linalg.norm(found - truth, axis=1).mean() < 3  # mm, the thickest slices
     assert result.points.shape == (6, 40, 3)
     assert result.template_id == "template"
 
@@ -59,11 +59,12 @@ def test_the_quality_figures_are_those_of_an_exact_warp(study):
 
 def test_failed_registrations_and_assumptions_are_named(study):
     _, result, record = study
-    assert result.flagged.tolist() == [False] * 4 + [True] * 2
+    assert result.flagged.tolist() == [False, True, False, False, True, True]
+    assert "turned another way" in result.problems[1]  # a bean is much the same end for end
     assert "unlike" in result.problems[4]
     assert "size" in result.problems[5]
     assert any(text.endswith("outer boundary only: one label.") for text in record.warnings)
-    assert any(text.endswith("2 of 6 subjects: half, in cm.") for text in record.warnings)
+    assert any(text.endswith("3 of 6 subjects: turned, half, in cm.") for text in record.warnings)
 
 
 def test_a_structure_from_the_other_side_is_flagged():

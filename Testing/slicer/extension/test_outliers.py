@@ -195,7 +195,9 @@ def test_sagittal_radiographs_get_their_results_back_in_their_own_planes(app, pa
     added = [read_points(app.scene.GetNodesByName(f"{case} relaxed").GetItemAsObject(0))[0] for case in IDS]
     np.testing.assert_allclose(added, relaxed, atol=1e-9)
     app.click(panel.ui.save_relaxed, answer=tmp_path / "relaxed.csv")
-    np.testing.assert_allclose(io.read_landmarks(tmp_path / "relaxed.csv").points, relaxed, atol=1e-9)
+    app.click(panel.frame.save_report, answer=tmp_path / "report")
+    for name in ("relaxed.csv", "report/relaxed/small-scale.csv"):
+        np.testing.assert_allclose(io.read_landmarks(tmp_path / name).points, relaxed, atol=1e-9)
 
 
 def test_reopened_scene_keeps_odd_ids_and_the_transform_and_its_sliders_work(app, panel, expected, tmp_path):

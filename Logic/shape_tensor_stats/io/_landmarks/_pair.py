@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ..._record import warn
 from ...shapes._consensus import consensus, fit_to
 from ._combine import combine_landmarks
 from ._matching import match_ids, shared_id
+from ._planes import Planes
 from ._population import Landmarks
 from ._prepare import prepare_occasions
 from ._wording import counted, listed, option
@@ -33,6 +34,7 @@ class LandmarkPairs:
     after: Landmarks
     ids: list[str]
     unpaired: list[str]
+    _planes: Planes | None = field(default=None, repr=False)  # of the second occasion
 
 
 def pair_landmarks(
@@ -71,15 +73,14 @@ def pair_landmarks(
     )
     pooled, kept = prepare_occasions(pooled, 2, missing=missing, suspect=suspect)
     firsts, seconds = ([ids[row] for row in kept[: len(kept) // 2]] for ids in (firsts, seconds))
-    earlier, later = np.split(pooled.points, 2)
-    shape = consensus(earlier)
-    if np.median(fit_to(later, shape).misfits - fit_to(earlier, shape).misfits) > _UNLIKE_RADII:
+    first, second = np.split(pooled.points, 2)
+    shape = consensus(first)
+    if np.median(fit_to(second, shape).misfits - fit_to(first, shape).misfits) > _UNLIKE_RADII:
         warn("The two occasions are very unlike in shape. Check that their landmarks are in the same order.")
     shared = [a if a == b else shared_id(a, b) for a, b in zip(firsts, seconds, strict=True)]
     ids = shared if all(shared) and len(set(shared)) == len(shared) and not by_order else firsts
-    return LandmarkPairs(
-        Landmarks(earlier, firsts, pooled.labels), Landmarks(later, seconds, pooled.labels), ids, unpaired
-    )
+    earlier, later = Landmarks(first, firsts, pooled.labels), Landmarks(second, seconds, pooled.labels)
+    return LandmarkPairs(earlier, later, ids, unpaired, Planes.of(later, after))
 
 
 def _by_order(before: Landmarks, after: Landmarks) -> dict[int, int]:

@@ -229,7 +229,10 @@ def _gunzipped(path: Path, stored: bytes) -> bytes:
 
 def _check_deflated(path: Path, content: bytes) -> None:
     """pydicom would inflate the data set, which follows the file's meta information, without any bound."""
-    start = 144 + int.from_bytes(content[140:144], "little")
+    start = 132 if content[128:132] == b"DICM" else 0
+    while content[start : start + 2] == b"\2\0":  # the length of this group is often left out
+        at, width = (8, 4) if content[start + 4 : start + 6] in (b"OB", b"UN", b"UR") else (6, 2)
+        start += at + width + int.from_bytes(content[start + at : start + at + width], "little")
     stream, size, step = zlib.decompressobj(-zlib.MAX_WBITS), 0, 2**14
     for at in range(start, len(content), step):
         size += len(stream.decompress(content[at : at + step]))

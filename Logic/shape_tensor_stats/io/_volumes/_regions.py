@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -22,12 +23,12 @@ def read_mask(path: PathLike, shape: Sequence[int], affine: FloatArray) -> BoolA
     Every label but 0 is inside. Values that vary between 0 and 1 are cut at one half, with a warning.
     """
     image = open_image(path)
-    if image.components > 1 and not _segments(image):
+    if image.components > 1 and not segments_of(image):
         raise InputError(f"{image.path} holds {image.components} volumes, but a mask must be a single one.")
-    inside = np.asarray(_labels(image).any(axis=3))
+    inside = np.asarray(labels_of(image).any(axis=3))
     if not inside.any():
         raise InputError(f"{image.path} is empty: all its voxels are 0.")
-    return _placed(image, inside, shape, as_affine(affine), "The mask")
+    return place_mask(Volume(inside, image.affine), shape, as_affine(affine), "The mask", image.path)
 
 
 def read_regions(path: PathLike, shape: Sequence[int], affine: FloatArray) -> tuple[BoolArray, list[str]]:
@@ -40,7 +41,8 @@ def read_regions(path: PathLike, shape: Sequence[int], affine: FloatArray) -> tu
     names, regions = [], []
     for name, inside in _regions(image, shape):
         if inside.any():
-            regions.append(_placed(image, inside, shape, affine, f"The region {name!r}"))
+            mask = Volume(inside, image.affine)
+            regions.append(place_mask(mask, shape, affine, f"The region {name!r}", image.path))
             names.append(name)
         else:
             warn(f"The region {name!r} of {image.path.name} is empty and was left out.")
@@ -50,8 +52,8 @@ def read_regions(path: PathLike, shape: Sequence[int], affine: FloatArray) -> tu
 
 
 def _regions(image: StoredImage, shape: Sequence[int]) -> Iterator[tuple[str, BoolArray]]:
-    labels = _labels(image)
-    wanted = _segments(image)
+    labels = labels_of(image)
+    wanted = segments_of(image)
     if not wanted and image.components > 1:
         wanted = [(f"Region {layer + 1}", layer, None) for layer in range(image.components)]
     elif not wanted:
@@ -67,7 +69,7 @@ def _regions(image: StoredImage, shape: Sequence[int]) -> Iterator[tuple[str, Bo
         yield name, labels[..., layer] != 0 if value is None else labels[..., layer] == value
 
 
-def _segments(image: StoredImage) -> list[tuple[str, int, int | None]]:
+def segments_of(image: StoredImage) -> list[tuple[str, int, int | None]]:
     """Return the name, layer and label of each segment. Old files have a layer each, and no labels."""
     keys = image.keys if isinstance(image, NrrdImage) else {}
     found = (re.fullmatch(r"Segment(\d{1,9})_(?:ID|Name)", key) for key in keys)
@@ -82,7 +84,7 @@ def _segments(image: StoredImage) -> list[tuple[str, int, int | None]]:
     return segments
 
 
-def _labels(image: StoredImage) -> Array:
+def labels_of(image: StoredImage) -> Array:
     """Return the image's values as whole numbers."""
     values = image.read()
     if values.dtype.kind != "f":
@@ -102,21 +104,22 @@ def _labels(image: StoredImage) -> Array:
     return (values >= 0.5).view(np.uint8)
 
 
-def _placed(
-    image: StoredImage, inside: BoolArray, shape: Sequence[int], affine: FloatArray, what: str
+def place_mask(
+    mask: Volume, shape: Sequence[int], affine: FloatArray, what: str, source: Path | str
 ) -> BoolArray:
-    volume = Volume(inside, image.affine)
-    placed = np.ascontiguousarray(on_grid(volume, shape, affine))
+    """Put a mask on a grid by world position. ``what`` of ``source`` names it in what has to be said."""
+    name = source.name if isinstance(source, Path) else source
+    placed = np.ascontiguousarray(on_grid(mask, shape, affine))
     if not placed.any():
         raise InputError(
-            f"{what} of {image.path} covers no voxel of the image: they lie in different places in the "
+            f"{what} of {source} covers no voxel of the image: they lie in different places in the "
             "world. Overlay them in Slicer, and draw or register it on this image."
         )
-    if not centres_coincide(volume, shape, affine):
+    if not centres_coincide(mask, shape, affine):
         warn(
-            f"{image.path.name} is on another grid than the image. It was matched by world position, taking "
+            f"{name} is on another grid than the image. It was matched by world position, taking "
             "the nearest voxel; check that the two overlay."
         )
-    elif lost := np.count_nonzero(inside) - np.count_nonzero(placed):
-        warn(f"{what} of {image.path.name} has {lost:,} voxels outside the image, which were left out.")
+    elif lost := np.count_nonzero(mask.data) - np.count_nonzero(placed):
+        warn(f"{what} of {name} has {lost:,} voxels outside the image, which were left out.")
     return placed

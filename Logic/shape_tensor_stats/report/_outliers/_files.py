@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._progress import Progress, tracked
+from ...io._landmarks._planes import Planes
 from ...io._landmarks._population import Landmarks
 from ...io._landmarks._write import write_landmarks
 from ...io._names import file_stems
@@ -44,15 +45,18 @@ def write_tables(folder: Path, result: PairedOutliers, names: Names) -> None:
     write_table(folder / "landmarks.csv", landmarks)
 
 
-def write_relaxed(folder: Path, result: PairedOutliers, names: Names, progress: Progress) -> None:
+def write_relaxed(
+    folder: Path, result: PairedOutliers, names: Names, planes: Planes | None, progress: Progress
+) -> None:
     """Write each subspace's relaxed set whole, and each shape that it changed as a point list for Slicer."""
     relaxable = {name: subspace for name, subspace in result.items() if name != "affine"}
     changed = np.flatnonzero(np.any([s.relaxation_weights > 0 for s in relaxable.values()], axis=0)).tolist()
     stems = dict(zip(changed, file_stems(names.ids[case] for case in changed), strict=True))
     for name, subspace in tracked(relaxable.items(), len(relaxable), progress):
-        write_landmarks(folder / f"{name}.csv", Landmarks(subspace.relaxed, names.ids, names.labels))
+        relaxed = subspace.relaxed if planes is None else planes.restore(subspace.relaxed)
+        write_landmarks(folder / f"{name}.csv", Landmarks(relaxed, names.ids, names.labels))
         for case in np.flatnonzero(subspace.relaxation_weights > 0).tolist():
-            specimen = Landmarks(subspace.relaxed[case], [names.ids[case]], names.labels)
+            specimen = Landmarks(relaxed[case], [names.ids[case]], names.labels)
             write_landmarks(folder / name / f"{stems[case]}.mrk.json", specimen)
 
 

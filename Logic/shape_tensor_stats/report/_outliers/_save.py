@@ -67,7 +67,7 @@ def save_outliers(
     writing, drawing_cases, drawing_warps = stages(progress, 1, 2, 2)
     with output_folder(out, NAME) as folder:
         write_tables(folder, result, names)
-        write_relaxed(folder / "relaxed", result, names, writing)
+        write_relaxed(folder / "relaxed", result, names, pairs._planes if pairs else None, writing)
         sections = [
             Section("Bagplots of the changes", [bagplots_picture(result, names)]),
             *_case_sections(result, names, drawing_cases),

@@ -1,7 +1,8 @@
 """The reports of the tensor analyses."""
 
-from ._images import save_mean_image, save_resampled, save_smoothed
+from ._changes import save_resampled, save_smoothed
 from ._maps import save_distance_map, save_scalar_maps
+from ._mean import save_mean_image
 from ._path import save_path
 from ._power import save_power_map
 from ._tracts import save_tracts

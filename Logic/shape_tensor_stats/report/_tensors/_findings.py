@@ -15,6 +15,10 @@ _FAR = 1.5  # times the median distance from the mean
 DISTANCE_UNIT = (
     "Distances are in the unit of the tensors to the power α, so they cannot be compared between powers."
 )
+DISTANCE_CAVEATS = (
+    "The images are taken as registered: misalignment shows as large distances at edges.",
+    DISTANCE_UNIT,
+)
 CHECK_DIRECTIONS = (
     "A wrong file convention turns the tensors without changing FA. In the colour pictures, fibres that run "
     "left to right must be red, front to back green, and up and down blue."
@@ -174,6 +178,15 @@ def _maps_findings(result: ScalarMaps) -> list[str]:
 def _maps_caveats(result: ScalarMaps) -> list[str]:
     unusual = "This is not the usual FA, which is FA(1): published values and thresholds do not apply to it."
     return [CHECK_DIRECTIONS] if result.alpha == 1 else [unusual, CHECK_DIRECTIONS]
+
+
+def distance_findings(distances: FloatArray, alpha: float, metric: str) -> list[str]:
+    known = distances[np.isfinite(distances)]
+    median, high = np.quantile(known, (0.5, 0.95))
+    return [
+        f"Over {counted(known.size, 'voxel')}, the median distance between the two images in "
+        f"{metric_text(alpha, metric)} is {median:.3g}, and 5% of the distances exceed {high:.3g}."
+    ]
 
 
 @findings.register

@@ -9,7 +9,14 @@ from ...io._output import output_folder
 from ...tensors import ScalarMaps
 from ...tensors._flat import Alpha, as_alpha
 from .._page import Page, Section, write_report
-from ._findings import DISTANCE_UNIT, caveats, counted, findings, mean_within, metric_text, shown_anisotropy
+from ._findings import (
+    DISTANCE_CAVEATS,
+    caveats,
+    distance_findings,
+    findings,
+    mean_within,
+    shown_anisotropy,
+)
 from ._folder import REFERENCE, write_maps
 from ._slices import VIRIDIS, colour_layer, magnitude_layer, slices_picture
 
@@ -65,14 +72,6 @@ def save_distance_map(
     if known.ndim != 3 or not known.any():
         raise InputError("result must be a volume of distances, as from tensors.distance_map.")
     median, high = np.quantile(result[known], (0.5, 0.95))
-    finding = (
-        f"Over {counted(np.count_nonzero(known), 'voxel')}, the median distance between the two images in "
-        f"{metric_text(alpha, metric)} is {median:.3g}, and 5% of the distances exceed {high:.3g}."
-    )
-    care = [
-        "The images are taken as registered: misalignment shows as large distances at edges.",
-        DISTANCE_UNIT,
-    ]
     results = {
         "alpha": alpha,
         "metric": metric,
@@ -89,8 +88,8 @@ def save_distance_map(
         )
         page = Page(
             "The distance between two tensor images",
-            [finding],
-            care,
+            distance_findings(result, alpha, metric),
+            DISTANCE_CAVEATS,
             [Section("The map", [slices])],
             REFERENCE,
         )

@@ -33,21 +33,16 @@ def save_path(
     first, second, powers = _checked(A, "A"), _checked(B, "B"), sorted({as_alpha(alpha) for alpha in alphas})
     if not powers:
         raise InputError("alphas is empty. Give at least one power.")
-    paths = _paths(first, second, powers, metric)
+    paths = paths_between(first, second, powers, metric)
     fa, determinants = anisotropy(paths, 1), np.linalg.det(paths)
-    swelling = determinants[:, _STEPS // 2] / np.sqrt(determinants[:, 0] * determinants[:, -1]) - 1
-    lines = [f"The two tensors have an FA of {fa[0, 0]:.2f} and {fa[0, -1]:.2f}."] + [
-        f"With {power_text(alpha)}, the tensor half-way has an FA of {middle:.2f}, and its determinant "
-        f"differs by {round(share, 3) + 0:+.1%} from the geometric mean of theirs."
-        for alpha, middle, share in zip(powers, fa[:, _STEPS // 2], swelling, strict=True)
-    ]
+    lines = path_findings(paths, powers)
     columns = {
         "alpha": np.repeat(powers, _STEPS),
         "share": np.tile(np.linspace(0, 1, _STEPS), len(powers)),
         "fa": fa.ravel(),
         "determinant": determinants.ravel(),
     }
-    results = {"alphas": powers, "metric": metric, "ends": [first, second], "swelling": swelling}
+    results = {"alphas": powers, "metric": metric, "ends": [first, second], "swelling": _swelling(paths)}
     with output_folder(out, NAME) as folder:
         write_table(folder / "path.csv", columns)
         write_image(folder, "path", TensorImage(paths.swapaxes(0, 1)[:, :, None], np.eye(4)), "nrrd")
@@ -59,6 +54,15 @@ def save_path(
         )
 
 
+def path_findings(paths: FloatArray, alphas: Sequence[float]) -> list[str]:
+    fa = anisotropy(paths, 1)
+    return [f"The two tensors have an FA of {fa[0, 0]:.2f} and {fa[0, -1]:.2f}."] + [
+        f"With {power_text(alpha)}, the tensor half-way has an FA of {middle:.2f}, and its determinant "
+        f"differs by {round(share, 3) + 0:+.1%} from the geometric mean of theirs."
+        for alpha, middle, share in zip(alphas, fa[:, _STEPS // 2], _swelling(paths), strict=True)
+    ]
+
+
 def path_picture(
     intro: str, first: FloatArray, second: FloatArray, alphas: Sequence[float], metric: str
 ) -> Picture:
@@ -66,7 +70,7 @@ def path_picture(
         f"{intro} Each glyph has axes in proportion to the eigenvalues, and is seen across the plane of the "
         "two principal directions. The curves have the colours of the glyphs."
     )
-    paths, shares = _paths(first, second, alphas, metric), np.linspace(0, 1, _STEPS)
+    paths, shares = paths_between(first, second, alphas, metric), np.linspace(0, 1, _STEPS)
     with picture(caption, height=max(3.0, 0.7 * len(alphas))) as result:
         axes = result.figure.subplot_mosaic("gd;gf", width_ratios=(3, 1))
         _draw_glyphs(axes["g"], paths, alphas)
@@ -79,6 +83,11 @@ def path_picture(
     return result
 
 
+def _swelling(paths: FloatArray) -> FloatArray:
+    start, middle, end = np.linalg.det(paths[:, [0, _STEPS // 2, -1]]).T
+    return middle / np.sqrt(start * end) - 1
+
+
 def _checked(tensor: ArrayLike, name: str) -> FloatArray:
     matrix = as_floats(tensor, name)
     if matrix.shape != (3, 3) or np.linalg.eigvalsh(matrix)[0] <= 0:
@@ -86,7 +95,8 @@ def _checked(tensor: ArrayLike, name: str) -> FloatArray:
     return matrix
 
 
-def _paths(first: FloatArray, second: FloatArray, alphas: Sequence[float], metric: str) -> FloatArray:
+def paths_between(first: FloatArray, second: FloatArray, alphas: Sequence[float], metric: str) -> FloatArray:
+    """Return the tensors (powers, steps, 3, 3) of a path for each power."""
     return np.array([path(first, second, alpha, steps=_STEPS, metric=metric) for alpha in alphas])
 
 
