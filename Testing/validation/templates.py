@@ -40,10 +40,11 @@ with an exact warp at a Dice coefficient of 0.92.
 
 {_faults(subjects)}
 
-**Known correspondence.** Synthetic kidneys, with voxels of 1.8 to 3 mm, are turned at random. The error is the
-distance of {POINTS} landmarks from where the warp that made each kidney puts them.
+**Known correspondence.** Thirteen synthetic kidneys, with voxels of 1.8 to 3 mm, are registered to a fourteenth.
+The error is the mean distance of {POINTS} landmarks from where the warp that made each kidney puts them. These beans
+are nearly the same end for end, so in random poses some come out reversed. They must then be in doubt.
 
-{table(["Labels", "Mean error", "Worst subject", "Mean Dice"], [_known_truth(merged) for merged in (False, True)])}
+{table(["Poses", "Median error", "Reversed", "Of those, in doubt", "Others in doubt"], map(_known_truth, (False, True)))}
 
 **Folds.** {_folds(given.template)}
 """
@@ -111,20 +112,18 @@ def _faults(subjects):
     return table(["Fault", "In doubt", "Mean Dice"], rows)
 
 
-def _known_truth(merged, count=10):
-    turns, truth = Rotation.random(count, random_state=0).as_matrix(), samples.kidneys(count)
-    kidneys = [
-        posed(io.Volume(labels.data > 0, labels.affine) if merged else labels, turn)
-        for labels, turn in zip(samples.kidney_segmentations(count), turns, strict=True)
-    ]
+def _known_truth(turned, count=14):
+    turns = (Rotation.random(count, random_state=0) if turned else Rotation.identity(count)).as_matrix()
+    kidneys = list(map(posed, samples.kidney_segmentations(count), turns))
     result = shapes.correspond(kidneys, template=kidneys[0], n_points=POINTS)
-    truth = truth @ turns.mT
+    truth = samples.kidneys(count) @ turns.mT
     errors = [
         np.linalg.norm(exact_spline(truth[0], shape)(result.points[0]) - found, axis=1).mean()
         for shape, found in zip(truth[1:], result.points[1:], strict=True)
     ]
-    name = "One" if merged else "Two: parenchyma and sinus"
-    return [name, f"{np.mean(errors):.1f} mm", f"{max(errors):.1f} mm", f"{result.dice[1:].mean():.3f}"]
+    wrong, flagged = np.array(errors) > 20, result.flagged[1:]
+    counts = wrong.sum(), flagged[wrong].sum(), flagged[~wrong].sum()
+    return ["Random" if turned else "As scanned, within about 30°", f"{np.median(errors):.1f} mm", *counts]
 
 
 def _folds(template, count=100):

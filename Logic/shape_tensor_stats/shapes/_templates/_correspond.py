@@ -108,8 +108,10 @@ def correspond(
     _say_what_was_assumed(source, subjects, registered, names)
     shape_distances, shape_limit = _doubts.shape_distances(registration.candidates, registered)
     problems = [
-        _doubts.pose_problem(each.pose) or (_doubts.UNLIKE if distance > shape_limit else "")
-        for each, distance in zip(registered, shape_distances, strict=True)
+        why or (_doubts.UNLIKE if distance > shape_limit else "")
+        for why, distance in zip(
+            _doubts.pose_problems([each.pose for each in registered]), shape_distances, strict=True
+        )
     ]
 
     # The template rebuilds itself perfectly, and a failed registration would only ask for more points.

@@ -16,6 +16,7 @@ from ._registration import Registered
 
 _SIZE_RATIO = 2.0  # in length
 _NEVER_ALIKE = 0.2  # misfit of the pose
+_MOSTLY = 0.75
 _SHAPE_POINTS = 200
 _UNLIKE = 2.0  # shape distance, in medians; but the limit stays within:
 _SHAPE_LIMITS = (0.1, 0.3)
@@ -31,20 +32,29 @@ UNLIKE = "its shape is unlike the other subjects'"
 LOW_OVERLAP = "its overlap with the warped template is low"
 
 
-def pose_problem(pose: Pose) -> str:
-    """Return what is wrong with a subject before any bending, or an empty string."""
+def pose_problems(poses: Sequence[Pose]) -> list[str]:
+    """Return what is wrong with each subject before any bending, or an empty string.
+
+    That a subject lies as the template does settles an ambiguous pose only if most subjects lie so.
+    """
+    lie_alike = np.mean([pose.upright for pose in poses]) >= _MOSTLY
+    return [
+        _gross_problem(pose) or (AMBIGUOUS if pose.ambiguous and not (pose.upright and lie_alike) else "")
+        for pose in poses
+    ]
+
+
+def _gross_problem(pose: Pose) -> str:
     if pose.mirrored:
         return MIRRORED
     if not 1 / _SIZE_RATIO < pose.scale < _SIZE_RATIO:
         return OTHER_SIZE
-    if pose.misfit > _NEVER_ALIKE:
-        return UNRELATED
-    return AMBIGUOUS if pose.ambiguous else ""
+    return UNRELATED if pose.misfit > _NEVER_ALIKE else ""
 
 
 def shape_distances(candidates: FloatArray, registered: Sequence[Registered]) -> tuple[FloatArray, float]:
     """Return each subject's Procrustes distance from the median shape, and the distance that raises doubt."""
-    sound = [index for index, each in enumerate(registered) if not pose_problem(each.pose)] or slice(None)
+    sound = [index for index, each in enumerate(registered) if not _gross_problem(each.pose)] or slice(None)
     shapes = np.array(
         [_fitted(each.points[:_SHAPE_POINTS], candidates[:_SHAPE_POINTS]) for each in registered]
     )

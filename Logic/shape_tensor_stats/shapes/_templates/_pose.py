@@ -27,7 +27,10 @@ _MIRROR = np.diag([-1.0, 1, 1])
 
 @dataclass(frozen=True, eq=False)
 class Pose:
-    """``misfit`` is the root mean square distance between the boundaries, as a share of their radius."""
+    """``misfit`` is the root mean square distance between the boundaries, as a share of their radius.
+
+    An ``ambiguous`` pose has a rival that fits about as well; an ``upright`` one is near the template's own.
+    """
 
     matrix: FloatArray
     misfit: float
@@ -42,16 +45,19 @@ class Pose:
     def rotation(self) -> FloatArray:
         return self.matrix[:3, :3] / self.scale
 
+    @property
+    def upright(self) -> bool:
+        return _angle(self.rotation, np.eye(3)) < _UPRIGHT
+
 
 def find_pose(template: Cloud, subject: Cloud) -> Pose:
     search = _Search(template, subject)
     poses = search.poses(np.eye(3), _FINALISTS)
     best = min(poses, key=lambda pose: pose.misfit)
     mirrored = min(pose.misfit for pose in search.poses(_MIRROR, 1)) < _MIRRORED * best.misfit
-    upright = [pose for pose in poses if _angle(pose.rotation, np.eye(3)) < _UPRIGHT]
-    given = min(upright, key=lambda pose: pose.misfit, default=None)
+    given = min((pose for pose in poses if pose.upright), key=lambda pose: pose.misfit, default=None)
     if given is not None and given.misfit < _UPRIGHT_ALLOWANCE * best.misfit:
-        return Pose(given.matrix, given.misfit, mirrored=mirrored)
+        best = given
     rivals = [pose.misfit for pose in poses if _angle(pose.rotation, best.rotation) > _DISTINCT]
     return Pose(best.matrix, best.misfit, min(rivals, default=np.inf) < _TIE * best.misfit, mirrored)
 
