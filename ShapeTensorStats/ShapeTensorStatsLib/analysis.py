@@ -48,7 +48,7 @@ class Analysis(ABC, Generic[S, R]):
         """Write the nodes that depend on `views`."""
 
     def first_view(self, result: R) -> dict[str, Any]:
-        """Return the values that some of `views` take after a run."""
+        """Return the values that some of `views`, or inputs of other analyses, take after a run."""
         return {}
 
     @abstractmethod
@@ -76,4 +76,8 @@ class Analysis(ABC, Generic[S, R]):
 
     def reported_settings(self, settings: S) -> dict[str, Any]:
         """Return the settings that the report lists."""
-        return described(settings, self.inputs)
+        return described(settings, [name for name in self.inputs if name not in self.unused(settings)])
+
+    def unused(self, settings: S) -> Collection[str]:
+        """Return the inputs that play no part, such as the path when the source is the scene."""
+        return ()

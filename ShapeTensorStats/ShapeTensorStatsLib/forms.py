@@ -44,6 +44,13 @@ def in_panel_words(message: str, ui: Any) -> str:
     return re.sub(r"(?<![\w-])--([a-z][a-z-]*)", caption, message)
 
 
+def set_items(combo: Any, texts: Sequence[str]) -> None:
+    """Fill a combo box, unless it holds these texts already."""
+    if [combo.itemText(n) for n in range(combo.count)] != list(texts):
+        combo.clear()
+        combo.addItems(list(texts))
+
+
 class TextTable:
     """A QTableWidget whose headings are in the form. It is refilled only when its text changes."""
 

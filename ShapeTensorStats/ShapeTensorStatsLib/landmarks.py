@@ -1,6 +1,5 @@
 """Sets of landmarks, from point lists or from files, for the two shape modules."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -11,6 +10,7 @@ from slicer.i18n import tr as _
 import shape_tensor_stats as sts
 
 from .nodes.points import read_points
+from .nodes.provenance import distinct_names
 
 if TYPE_CHECKING:
     from shape_tensor_stats.io import Landmarks
@@ -52,14 +52,11 @@ def landmark_reader(source: Sequence[Any] | Path, options: LandmarkOptions) -> C
             decimal=options.decimal,
             encoding=options.encoding or None,
         )
-    seen: Counter[str] = Counter()
     specimens = []
-    for node in source:
-        name = node.GetName()
+    for node, name in zip(source, distinct_names(node.GetName() for node in source), strict=True):
         if not (node.IsA("vtkMRMLMarkupsNode") and node.GetNumberOfControlPoints()):
             raise sts.InputError(_("{name} has no points. Place them, or leave it out.").format(name=name))
-        seen[name] += 1
-        specimens.append((name if seen[name] == 1 else f"{name}#{seen[name]}", *read_points(node)))
+        specimens.append((name, *read_points(node)))
     return lambda: sts.io.combine_landmarks(
         sts.io.Landmarks(points, [name], labels) for name, points, labels in specimens
     )

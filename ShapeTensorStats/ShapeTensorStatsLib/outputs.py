@@ -48,6 +48,10 @@ class Outputs(Mapping[str, Any]):
             node.SetAndObserveTransformNodeID(None)  # results are in world coordinates
         return node
 
+    def written(self, role: str) -> Any:
+        """Return the node of a role, or None if there is none or the present writing will remove it."""
+        return self.get(role) if role in self._wanted else None
+
     def discard(self, role: str) -> None:
         """Have a role's node removed once the present writing has succeeded."""
         self._wanted.discard(role)

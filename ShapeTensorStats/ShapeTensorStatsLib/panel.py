@@ -34,7 +34,7 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
     """Shows ``Resources/UI/<module>.ui`` between Load sample and Apply.
 
     The form's widget named ``results`` is moved below the findings, and shown once there is a result.
-    One named ``results_<analysis>`` is shown only while that analysis is chosen.
+    One named ``page_<analysis>`` or ``results_<analysis>`` is shown only while that analysis is chosen.
     ``ui`` holds the form's widgets by name, and ``frame`` those that all panels have.
     """
 
@@ -182,6 +182,10 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
 
         button.connect("clicked()", clicked)
 
+    def soon(self, action: Callable[[], object]) -> None:
+        """Call ``action`` once the present event is over: an observer must not change what it observes."""
+        qt.QTimer.singleShot(0, lambda: action())
+
     def preview(self) -> Preview:
         """Return a new preview, for `connect_form` to keep and `refresh_form` to follow and show."""
         self._previews.append(Preview(self.refresh))
@@ -270,8 +274,9 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         frame.save_report.enabled = run is not None and not self.busy
         frame.result_box.visible = run is not None
         for each in self.logic.analyses:
-            if hasattr(self.ui, f"results_{each.name}"):
-                getattr(self.ui, f"results_{each.name}").visible = each is analysis
+            for name in (f"page_{each.name}", f"results_{each.name}"):
+                if hasattr(self.ui, name):
+                    getattr(self.ui, name).visible = each is analysis
         frame.outdated.visible = run is not None and self.logic.shown_settings(analysis) != settings
         if run is not None:
             self._show_run(run)

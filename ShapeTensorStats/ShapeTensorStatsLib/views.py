@@ -9,29 +9,38 @@ from numpy.typing import ArrayLike
 
 from shape_tensor_stats._types import FloatArray
 
-# Saved scenes name their layout by this number, so it must never change.
-PLOT_AND_3D = 73410
+# Saved scenes name their layout by these numbers, so they must never change.
+PLOT_AND_3D, PLOT_AND_SLICE = 73410, 73411
 PLOT_AND_SLICES = slicer.vtkMRMLLayoutNode.SlicerLayoutFourUpPlotView
 PLOT_3D_AND_SLICES = slicer.vtkMRMLLayoutNode.SlicerLayoutConventionalPlotView
 SLICES_AND_3D = slicer.vtkMRMLLayoutNode.SlicerLayoutFourUpView
+TABLE_AND_SLICES = slicer.vtkMRMLLayoutNode.SlicerLayoutFourUpTableView
 
 _PLANAR = 1e-3
-_PLOT_AND_3D = """
+_BESIDE_A_PLOT = """
 <layout type="horizontal" split="true">
  <item splitSize="500"><view class="vtkMRMLPlotViewNode" singletontag="PlotView1">
   <property name="viewlabel" action="default">P</property></view></item>
- <item splitSize="500"><view class="vtkMRMLViewNode" singletontag="1">
-  <property name="viewlabel" action="default">1</property></view></item>
+ <item splitSize="500">{view}</item>
 </layout>
 """
+_OUR_LAYOUTS = {
+    PLOT_AND_3D: """<view class="vtkMRMLViewNode" singletontag="1">
+        <property name="viewlabel" action="default">1</property></view>""",
+    PLOT_AND_SLICE: """<view class="vtkMRMLSliceNode" singletontag="Red">
+        <property name="orientation" action="default">Axial</property>
+        <property name="viewlabel" action="default">R</property>
+        <property name="viewcolor" action="default">#F34A33</property></view>""",
+}
 
 
 def register_layouts() -> None:
     manager = slicer.app.layoutManager()
     if manager is not None:
         node = manager.layoutLogic().GetLayoutNode()
-        if not node.IsLayoutDescription(PLOT_AND_3D):
-            node.AddLayoutDescription(PLOT_AND_3D, _PLOT_AND_3D)
+        for layout, view in _OUR_LAYOUTS.items():
+            if not node.IsLayoutDescription(layout):
+                node.AddLayoutDescription(layout, _BESIDE_A_PLOT.format(view=view))
 
 
 def set_layout(layout: int) -> None:
@@ -47,12 +56,35 @@ def show_chart(chart: Any) -> None:
     application.PropagatePlotChartSelection()
 
 
-def show_volumes(background: Any, *, foreground: Any = None, label: Any = None, opacity: float = 0.5) -> None:
-    """Show volumes in the slice views, turned to the background's own planes and fitted to it."""
-    if slicer.app.layoutManager() is not None:
+def show_table(table: Any) -> None:
+    """Show a table in the table view of the present layout."""
+    application = slicer.app.applicationLogic()
+    application.GetSelectionNode().SetActiveTableID(table.GetID())
+    application.PropagateTableSelection()
+
+
+def show_volumes(
+    background: Any, *, foreground: Any = None, label: Any = None, opacity: float = 0.5, fit: bool = True
+) -> None:
+    """Show volumes in the slice views. ``fit`` turns the views to the background's planes and frames it."""
+    if slicer.app.layoutManager() is not None and background is not None:
+        parent = background.GetParentTransformNode()
+        turn = fit and (parent is None or bool(parent.IsTransformToWorldLinear()))
         slicer.util.setSliceViewerLayers(
-            background, foreground, label, foregroundOpacity=opacity, rotateToVolumePlane=True, fit=True
+            background, foreground, label, foregroundOpacity=opacity, rotateToVolumePlane=turn, fit=fit
         )
+
+
+def centre_slices(point: ArrayLike) -> None:
+    """Make all slice views pass through a point."""
+    for node in slicer.util.getNodesByClass("vtkMRMLSliceNode"):
+        node.JumpSliceByOffsetting(*np.asarray(point, dtype=float))
+
+
+def as_outline(segmentation: Any) -> None:
+    """Keep an input segmentation from tinting the result under it."""
+    if segmentation.GetDisplayNode() is not None:
+        segmentation.GetDisplayNode().SetVisibility2DFill(False)
 
 
 def set_visible(nodes: Iterable[Any], visible: bool) -> None:
@@ -60,19 +92,19 @@ def set_visible(nodes: Iterable[Any], visible: bool) -> None:
         node.SetDisplayVisibility(visible)
 
 
-def look_at(points: ArrayLike) -> None:
-    """Fill the 3D view with points (n, 3), seen as `facing` says."""
+def look_at(points: ArrayLike, *, from_the_front: bool = False) -> None:
+    """Fill the 3D view with points (n, 3), by default seen as `facing` says."""
     view = slicer.mrmlScene.GetSingletonNode("1", "vtkMRMLViewNode")
     camera = None if view is None else slicer.modules.cameras.logic().GetViewActiveCameraNode(view)
     if camera is None:
         return
     low, high = np.min(points, axis=0), np.max(points, axis=0)
     centre, radius = (low + high) / 2, np.linalg.norm(high - low) / 2
-    _, up, towards_viewer = facing(points)
+    up, towards_viewer = np.eye(3)[[2, 1]] if from_the_front else facing(points)[1:]
     view.SetBoxVisible(False)
     view.SetAxisLabelsVisible(False)
     camera.SetFocalPoint(*centre)
-    camera.SetPosition(*(centre + 5 * radius * towards_viewer))
+    camera.SetPosition(*(centre + 4.2 * radius * towards_viewer))
     camera.SetViewUp(*up)
     camera.ResetClippingRange()
 

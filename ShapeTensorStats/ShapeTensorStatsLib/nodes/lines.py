@@ -15,6 +15,10 @@ MODEL = "vtkMRMLModelNode"
 _COLOURS = "Colour"
 
 
+def as_ids(indices: ArrayLike) -> Any:
+    return numpy_support.numpy_to_vtk(np.ravel(indices), deep=True, array_type=vtk.VTK_ID_TYPE)
+
+
 def write_lines(
     node: Any, lines: Sequence[ArrayLike], colour: str | Sequence[ArrayLike], *, width: float = 2.0
 ) -> None:
@@ -22,10 +26,8 @@ def write_lines(
     arrays = [np.asarray(line, dtype=float) for line in lines]
     points, cells, mesh = vtk.vtkPoints(), vtk.vtkCellArray(), vtk.vtkPolyData()
     points.SetData(numpy_support.numpy_to_vtk(np.concatenate(arrays), deep=True))
-    start = 0
-    for line in arrays:
-        cells.InsertNextCell(len(line), range(start, start + len(line)))
-        start += len(line)
+    ends = np.cumsum([0, *map(len, arrays)])
+    cells.SetData(as_ids(ends), as_ids(np.arange(ends[-1])))
     mesh.SetPoints(points)
     mesh.SetLines(cells)
     if not isinstance(colour, str):

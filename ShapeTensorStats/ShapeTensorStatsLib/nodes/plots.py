@@ -14,6 +14,14 @@ from ..outputs import Outputs
 from .points import rgb
 from .tables import TABLE, write_table
 
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442")
+GREY = "#8A8F98"
+
+
+def nth_colour(n: int) -> str:
+    """Return the colours of the reports' curves in turn."""
+    return _COLOURS[n % len(_COLOURS)]
+
 
 @dataclass(frozen=True)
 class Series:

@@ -1,7 +1,8 @@
 """Segments of a segmentation, as masks."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 import slicer
@@ -13,7 +14,7 @@ from shape_tensor_stats import InputError
 from shape_tensor_stats._types import BoolArray, FloatArray
 from shape_tensor_stats._volume import Volume
 
-from .provenance import record_node
+from .provenance import distinct_names, record_node
 from .volumes import as_point_data, to_world
 
 SEGMENTATION = "vtkMRMLSegmentationNode"
@@ -46,11 +47,37 @@ def read_segment(node: Any, segment_id: str) -> Volume:
     return Volume(mask, affine)
 
 
-def segment_on_grid(node: Any, segment_id: str, shape: tuple[int, ...], affine: FloatArray) -> BoolArray:
-    """Return a segment on another grid, matched by world position."""
-    from shape_tensor_stats._grid import on_grid
+@dataclass(frozen=True, eq=False)
+class Segments:
+    """Copies of segments by name, which any thread can put on an image's grid by world position."""
 
-    return np.asarray(on_grid(read_segment(node, segment_id), shape[:3], affine), dtype=bool)
+    source: str
+    masks: dict[str, Volume]
+
+    @classmethod
+    def of(cls, node: Any, segment_ids: str | Sequence[str] = ()) -> Self | None:
+        """Copy one segment or several; with no ID, all of them. No node gives None."""
+        if node is None:
+            return None
+        names = segment_names(node)
+        if not names:
+            raise InputError(
+                _("{name} has no segments. Paint one, or choose none.").format(name=node.GetName())
+            )
+        ids = ([segment_ids] if isinstance(segment_ids, str) else segment_ids) if segment_ids else list(names)
+        masks = [read_segment(node, key) for key in ids]
+        return cls(node.GetName(), dict(zip(distinct_names(names[key] for key in ids), masks, strict=True)))
+
+    def on_grid(self, shape: tuple[int, ...], affine: FloatArray) -> dict[str, BoolArray]:
+        from shape_tensor_stats.io._volumes._regions import place_mask
+
+        return {
+            name: place_mask(mask, shape, affine, f"The segment {name!r}", self.source)
+            for name, mask in self.masks.items()
+        }
+
+    def union(self, shape: tuple[int, ...], affine: FloatArray) -> BoolArray:
+        return np.logical_or.reduce(list(self.on_grid(shape, affine).values()))
 
 
 def write_segments(node: Any, masks: Mapping[str, BoolArray], affine: FloatArray) -> list[str]:

@@ -53,6 +53,10 @@ class Spline:
         node.CreateDefaultDisplayNodes()
         node.GetDisplayNode().SetVisualizationMode(node.GetDisplayNode().VIS_MODE_GRID)
 
+    def write_resampling(self, node: Any) -> None:
+        """Make a transform node fill each place of the source with what an image has at the target (3D)."""
+        node.SetAndObserveTransformFromParent(self._exact())
+
     def write_grid(self, node: Any, magnification: float = 1.0) -> None:
         """Draw a square grid under the spline in a model: darker where it moves more, and creases marked.
 

@@ -42,6 +42,12 @@ def as_cell(text: str) -> str:
     return text.translate(_STORABLE).strip() or BLANK
 
 
+def read_rows(node: Any) -> list[dict[str, Any]]:
+    """Return each row of a table by column name; no rows if there is no node."""
+    table = {} if node is None else read_table(node)
+    return [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+
+
 def read_table(node: Any) -> dict[str, list[Any]]:
     columns = [node.GetTable().GetColumn(n) for n in range(node.GetNumberOfColumns())]
     return {c.GetName(): [c.GetValue(row) for row in range(c.GetNumberOfValues())] for c in columns}

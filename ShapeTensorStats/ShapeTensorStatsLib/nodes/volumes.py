@@ -9,14 +9,17 @@ from slicer.i18n import tr as _
 from vtk.util import numpy_support
 
 from shape_tensor_stats import InputError
-from shape_tensor_stats._types import FloatArray
+from shape_tensor_stats._types import Array, FloatArray
 from shape_tensor_stats._volume import Volume
 
+from ..outputs import Outputs
 from .provenance import record_node
 
 SCALAR_VOLUME = "vtkMRMLScalarVolumeNode"
 LABEL_VOLUME = "vtkMRMLLabelMapVolumeNode"
 VECTOR_VOLUME = "vtkMRMLVectorVolumeNode"
+GREY = "vtkMRMLColorTableNodeGrey"
+INFERNO, VIRIDIS = "vtkMRMLColorTableNodeFileInferno.txt", "vtkMRMLColorTableNodeFileViridis.txt"
 
 
 def read_volume(node: Any) -> Volume:
@@ -25,6 +28,13 @@ def read_volume(node: Any) -> Volume:
     data = slicer.util.arrayFromVolume(node).swapaxes(0, 2).copy()
     record_node(node, data, affine)
     return Volume(data, affine)
+
+
+def read_grid(node: Any) -> Volume:
+    """Return a volume's grid in world space, with no memory behind its voxels."""
+    affine, shape = world_affine(node), node.GetImageData().GetDimensions()
+    record_node(node, shape, affine, part="grid")
+    return Volume(np.broadcast_to(np.uint8(0), shape), affine)
 
 
 def write_volume(node: Any, volume: Volume) -> None:
@@ -75,10 +85,32 @@ def set_image(node: Any, image: Any, affine: FloatArray) -> None:
         node.CreateDefaultDisplayNodes()
 
 
-def style_volume(node: Any, low: float, high: float, *, colours: str = "vtkMRMLColorTableNodeGrey") -> None:
+def style_volume(node: Any, low: float, high: float, *, colours: str = GREY) -> None:
     """Show a scalar volume from ``low`` to ``high``, in the colour table with the given node ID."""
     display = node.GetDisplayNode()
     with slicer.util.NodeModify(display):
         display.SetAutoWindowLevel(False)
-        display.SetWindowLevelMinMax(low, high)
+        display.SetWindowLevelMinMax(float(low), float(high if high > low else low + 1))
         display.SetAndObserveColorNodeID(colours)
+
+
+def write_map(
+    outputs: Outputs,
+    role: str,
+    name: str,
+    volume: Volume,
+    *,
+    colours: str = GREY,
+    window: tuple[float, float] | None = None,
+) -> Any:
+    """Write the scalar volume of a role. By default it is shown from 0 to nearly its largest value."""
+    node = outputs.node(role, SCALAR_VOLUME, name)
+    write_volume(node, volume)
+    style_volume(node, *(window or (0, brightest(volume.data))), colours=colours)
+    return node
+
+
+def brightest(data: Array) -> float:
+    """Return the top of a window that a few extreme voxels do not decide."""
+    positive = data[data > 0]
+    return float(np.quantile(positive, 0.998)) if positive.size else 1.0

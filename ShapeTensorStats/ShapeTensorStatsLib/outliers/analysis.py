@@ -85,8 +85,5 @@ class FindOutliers(Analysis[Settings, Study]):
     def save(self, result: Study, settings: Settings, folder: Path, progress: Progress) -> None:
         sts.report.save_outliers(result.outliers, folder, pairs=result.pairs, progress=progress)
 
-    def reported_settings(self, settings: Settings) -> dict[str, Any]:
-        unused = ("before_path", "after_path") if settings.source == "scene" else ("before", "after")
-        return {
-            name: value for name, value in super().reported_settings(settings).items() if name not in unused
-        }
+    def unused(self, settings: Settings) -> Collection[str]:
+        return ("before_path", "after_path") if settings.source == "scene" else ("before", "after")

@@ -6,7 +6,7 @@ from slicer.i18n import tr as _
 
 from ..forms import TextTable, colour_key, in_panel_words
 from ..nodes.splines import CREASE_COLOUR
-from ..nodes.tables import BLANK, as_cell, read_table
+from ..nodes.tables import BLANK, as_cell, read_rows
 from ..panel import Panel
 from .logic import FIND_OUTLIERS, MatchedPairOutliersLogic
 from .settings import Settings
@@ -43,8 +43,7 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
 
     def refresh_form(self, settings: Settings) -> None:
         self._show_pairing(settings)
-        table = self.logic.outputs().get("cases")
-        self._show_cases({} if table is None else read_table(table), settings)
+        self._show_cases(read_rows(self.logic.outputs().get("cases")), settings)
 
     def _show_pairing(self, settings: Settings) -> None:
         ready, preview = not FIND_OUTLIERS.lacks(settings), self._pairing
@@ -64,8 +63,7 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
         self.ui.pairs.visible = bool(rows)
         self._pairs.show(rows)
 
-    def _show_cases(self, table: dict[str, list[Any]], settings: Settings) -> None:
-        cases = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+    def _show_cases(self, cases: list[dict[str, Any]], settings: Settings) -> None:
         self._cases.show(
             [(c["id"], f"{c['fence_ratio']:.2f}", c["outlier_in"], c["screened"]) for c in cases]
         )

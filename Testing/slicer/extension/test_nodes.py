@@ -85,7 +85,7 @@ def test_overlapping_segments_reach_another_grid_by_world_position(app):
     with Record() as record:
         for key, mask in zip(ids, (first, second), strict=True):
             np.testing.assert_array_equal(
-                segments.segment_on_grid(node, key, mask.shape, reversed_i), mask[::-1]
+                segments.Segments.of(node, key).union(mask.shape, reversed_i), mask[::-1]
             )
     assert [key.split("/")[1] for key in record.inputs] == ["organs liver", "organs spleen"]
 
@@ -96,7 +96,9 @@ def test_segments_that_share_a_layer_stay_apart(app):
     ids = segments.write_segments(node, {"one": labels == 1, "two": labels == 2}, FLIPPED)
     node.GetSegmentation().CollapseBinaryLabelmaps(False)
     assert node.GetSegmentation().GetNumberOfLayers() == 1
-    np.testing.assert_array_equal(segments.segment_on_grid(node, ids[1], labels.shape, FLIPPED), labels == 2)
+    np.testing.assert_array_equal(
+        segments.Segments.of(node, ids[1]).union(labels.shape, FLIPPED), labels == 2
+    )
 
 
 def test_an_empty_segment_is_refused(app):

@@ -3,21 +3,18 @@
 import numpy as np
 import pytest
 import slicer
-from scipy.spatial.transform import Rotation
 
 from shape_tensor_stats import InputError, io, samples, shapes
 from shape_tensor_stats._volume import apply_affine
 from ShapeTensorStatsLib.nodes.points import POINT_LIST, read_points, write_points
 from ShapeTensorStatsLib.nodes.tables import read_table
-from support.slicer_app.contract import ModuleContract, apply
-from support.slicer_app.scenes import add_node, put_under
+from support.slicer_app.contract import ModuleContract, apply, assert_same_report
+from support.slicer_app.scenes import TURN, add_node, column, put_under
 
 MODULE = "MatchedPairOutliers"
 SAMPLE = samples.cephalograms()
 ROWS, LANDMARKS = slice(22, 34), slice(11, 19)  # boy29 with eleven others, and their jaws
 BEFORE, AFTER, IDS = SAMPLE.before[ROWS, LANDMARKS], SAMPLE.after[ROWS, LANDMARKS], SAMPLE.ids[ROWS]
-TURN = np.eye(4)
-TURN[:3] = np.column_stack([Rotation.from_rotvec([0.3, -0.5, 0.8]).as_matrix(), [5, -7, 11]])
 
 
 def add_lists(points, names):
@@ -31,10 +28,6 @@ def choose_lists(app, panel, before=BEFORE, after=AFTER, ids=IDS):
     add_lists(before, [f"{case}_pre" for case in ids])
     add_lists(after, [f"{case}_post" for case in ids])
     panel.ui.before_pattern.text, panel.ui.after_pattern.text = "_PRE", "_po*t"
-
-
-def column(table, n):
-    return [table.item(row, n).text() for row in range(table.rowCount)]
 
 
 def points_of(panel, role):
@@ -113,13 +106,7 @@ def test_real_files_give_the_report_of_the_command(app, panel, shared_data, run_
     apply(app, panel)
     app.click(panel.frame.save_report, answer=tmp_path / "panel")
     assert run_cli("outliers", *files, "--out", tmp_path / "command").exit_code == 0
-    ours, theirs = tmp_path / "panel", tmp_path / "command"
-    written = [sorted(path.relative_to(out) for path in out.rglob("*.*")) for out in (ours, theirs)]
-    assert written[0] == written[1]
-    for name in (name for name in written[0] if name.suffix == ".csv"):
-        assert (ours / name).read_bytes() == (theirs / name).read_bytes()
-    for key in ("results", "findings", "warnings", "inputs", "synthetic"):
-        assert io.read_summary(ours)[key] == io.read_summary(theirs)[key]
+    assert_same_report(tmp_path / "panel", tmp_path / "command")
 
 
 def test_pairing_is_shown_before_the_run(app, panel):

@@ -21,7 +21,7 @@ from measuring import ROOT  # noqa: E402
 from support.slicer_app import application, real  # noqa: E402
 from support.slicer_app.rendering import render_view  # noqa: E402
 
-PANEL_WIDTH, VIEWS_WIDTH, GAP = 480, 640, 4
+PANEL_WIDTH, VIEWS_WIDTH, LEAST_HEIGHT, GAP = 480, 640, 760, 4
 
 
 def grab_panel(app, panel):
@@ -39,9 +39,9 @@ def make(name):
     script = runpy.run_path(str(HERE / f"{name}.py"))
     panel = grab_panel(app, script["stage"](app))
     rows = script.get("VIEWS", [["plot"], ["3D"]])
-    picture = Image.new("RGB", (PANEL_WIDTH + VIEWS_WIDTH, panel.height), "#c8c8c8")
+    picture = Image.new("RGB", (PANEL_WIDTH + VIEWS_WIDTH, max(panel.height, LEAST_HEIGHT)), "#efefef")
     picture.paste(panel)
-    height = panel.height // len(rows)
+    height = picture.height // len(rows)
     for down, row in enumerate(rows):
         width = VIEWS_WIDTH // len(row)
         for across, view in enumerate(row):

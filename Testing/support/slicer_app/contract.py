@@ -51,6 +51,16 @@ def assert_same_outputs(panel, expected):
             np.testing.assert_allclose(found[role], values, rtol=0, atol=1e-5 * scale, err_msg=role)
 
 
+def assert_same_report(ours, theirs, keys=("results", "findings", "warnings", "inputs", "synthetic")):
+    """Require the same files, the same tables byte for byte, and the same ``keys`` of the summary."""
+    written = [sorted(path.relative_to(out) for path in out.rglob("*.*")) for out in (ours, theirs)]
+    assert written[0] == written[1]
+    for name in (name for name in written[0] if name.suffix == ".csv"):
+        assert (ours / name).read_bytes() == (theirs / name).read_bytes()
+    for key in keys:
+        assert io.read_summary(ours)[key] == io.read_summary(theirs)[key]
+
+
 def apply(app, panel):
     """Press Apply, and require that it succeeds."""
     app.click(panel.frame.apply)
@@ -177,7 +187,8 @@ class AnalysisContract:
             io.read_summary(tmp_path / "after"),
             panel.logic.last_run(panel.logic.chosen_analysis()),
         )
-        assert (summary["findings"], summary["caveats"]) == (run.findings, run.caveats)
+        for key in ("findings", "caveats"):  # a report may go on about files that only it writes
+            assert summary[key][: len(getattr(run, key))] == getattr(run, key)
         assert summary["inputs"] and summary["settings"]
 
     def test_no_report_from_an_input_changed_since_the_run(self, app, tmp_path):

@@ -9,7 +9,7 @@ from PySide6 import QtCore
 
 from .pythonqt import StandIn
 
-_SLICE_VIEWS = {"Red": "Axial", "Green": "Coronal", "Yellow": "Sagittal"}
+_SLICE_VIEWS = ("Red", "Green", "Yellow")
 
 
 class qSlicerLayoutManager(StandIn, QtCore.QObject):
@@ -43,9 +43,7 @@ class qSlicerLayoutManager(StandIn, QtCore.QObject):
         logic = slicer.vtkMRMLSliceLogic()
         logic.SetMRMLApplicationLogic(application_logic)
         logic.SetMRMLScene(self.scene)
-        node = logic.AddSliceNode(name)
-        node.SetDefaultOrientation(_SLICE_VIEWS[name])
-        node.SetOrientation(_SLICE_VIEWS[name])
+        logic.SetSliceNode(self.scene.GetSingletonNode(name, "vtkMRMLSliceNode"))  # the layout logic made it
         logic.ResizeSliceNode(400, 400)
         return logic
 

@@ -30,7 +30,24 @@ _NOT_CLOCKS = re.compile(r"echo|repetition|inversion|^t[eri]$", re.IGNORECASE)
 _TIMES_OF_DAY = re.compile(r"acquisition|series|content", re.IGNORECASE)
 
 
-def from_index(
+def from_sequence(
+    frames: Sequence[Mapping[str, str]],
+    attributes: Mapping[str, str],
+    index: Sequence[str],
+    name: str,
+    unit: str,
+    source: str,
+) -> dict[str, Any]:
+    """Interpret a Slicer sequence: the attributes of its frames and its own, and its index."""
+    if "MultiVolume.FrameLabels" in attributes or "MultiVolume.FrameLabels" in frames[0]:
+        fields = from_multivolume({**frames[0], **attributes}, source)
+    else:
+        may_be_time = name == "time" or frames[0].get("SequenceAxis") != "other"
+        fields = _from_index(index, name, unit, source, may_be_time=may_be_time)
+    return fields | _from_frame_attributes(frames, source)
+
+
+def _from_index(
     values: Sequence[str], name: str, unit: str, source: str, *, may_be_time: bool = True
 ) -> dict[str, Any]:
     """Interpret the index values of a Slicer sequence, given the index's name and unit."""
@@ -60,7 +77,9 @@ def from_multivolume(attributes: Mapping[str, str], source: str) -> dict[str, An
     """Interpret the ``MultiVolume.*`` attributes of a node or file; the result is empty without them."""
     labels = attributes.get("MultiVolume.FrameLabels", "").replace(",", " ").split()
     name = attributes.get("MultiVolume.FrameIdentifyingDICOMTagName", "")
-    fields = from_index(labels, name, attributes.get("MultiVolume.FrameIdentifyingDICOMTagUnits", ""), source)
+    fields = _from_index(
+        labels, name, attributes.get("MultiVolume.FrameIdentifyingDICOMTagUnits", ""), source
+    )
     if "frame_starts" in fields and _TIMES_OF_DAY.search(name):
         fields["frame_starts"] -= fields["frame_starts"][0]
     if any(f"MultiVolume.DICOM.{key}" in attributes for key in ("EchoTime", "FlipAngle", "RepetitionTime")):
@@ -68,7 +87,7 @@ def from_multivolume(attributes: Mapping[str, str], source: str) -> dict[str, An
     return fields
 
 
-def from_frame_attributes(frames: Sequence[Mapping[str, str]], source: str) -> dict[str, Any]:
+def _from_frame_attributes(frames: Sequence[Mapping[str, str]], source: str) -> dict[str, Any]:
     """Interpret the attributes that `write_sequence` gives each frame; Slicer keeps them on its nodes."""
     fields: dict[str, Any] = {}
     for field, key in FRAME_KEYS.items():

@@ -12,7 +12,7 @@ from ..._types import PathLike
 from .._nrrd import NrrdImage, write_nrrd
 from .._output import output_file
 from .._volumes._volume import storable
-from ._index import FRAME_KEYS, from_frame_attributes, from_index, from_multivolume
+from ._index import FRAME_KEYS, from_sequence
 from ._sequence import ImageSequence
 
 
@@ -32,14 +32,9 @@ def nrrd_fields(image: NrrdImage) -> dict[str, Any]:
         match = re.fullmatch(rf"axis {image.axis} item (\d{{1,9}}) (.+)", key)
         if match and int(match[1]) < len(frames):
             frames[int(match[1])][unquote(match[2])] = unquote(value)
-    if "MultiVolume.FrameLabels" in image.keys or "MultiVolume.FrameLabels" in frames[0]:
-        fields = from_multivolume({**frames[0], **image.keys}, name)
-    else:
-        values = [unquote(value) for value in image.keys.get(f"axis {image.axis} index values", "").split()]
-        label, unit = image.of_components("labels"), image.of_components("units")
-        may_be_time = label == "time" or frames[0].get("SequenceAxis") != "other"
-        fields = from_index(values, label, unit, name, may_be_time=may_be_time)
-    return fields | from_frame_attributes(frames, name)
+    index = [unquote(value) for value in image.keys.get(f"axis {image.axis} index values", "").split()]
+    label, unit = image.of_components("labels"), image.of_components("units")
+    return from_sequence(frames, image.keys, index, label, unit, name)
 
 
 def write_sequence(path: PathLike, sequence: ImageSequence) -> None:
@@ -50,7 +45,7 @@ def write_sequence(path: PathLike, sequence: ImageSequence) -> None:
     target = Path(path)
     if target.suffix.lower() != ".nrrd":
         raise InputError(f"Cannot write {target}: the name of a sequence must end in .seq.nrrd.")
-    values, name, unit = _index(sequence)
+    values, name, unit = index_of(sequence)
     lines = [
         f'labels: "" "" "" "{name}"',
         f'units: "" "" "" "{unit}"',
@@ -81,7 +76,7 @@ def frame_attributes(sequence: ImageSequence, frame: int) -> dict[str, str]:
     return {key: value for key, value in attributes.items() if value}
 
 
-def _index(sequence: ImageSequence) -> tuple[Any, str, str]:
+def index_of(sequence: ImageSequence) -> tuple[Any, str, str]:
     """Return the values, name and unit of the index."""
     if sequence.axis_values is not None:
         label = re.sub(r'["\\\s]+', " ", sequence.axis_label or "Index").strip()

@@ -1,0 +1,1 @@
+"""The FAMIS module."""

@@ -1,0 +1,52 @@
+"""The panel: the fields of the chosen task, and the loading of tensor files."""
+
+from collections.abc import Sequence
+
+import qt
+from slicer.i18n import tr as _
+
+from ..forms import TextTable
+from ..nodes.provenance import kept_warnings
+from ..nodes.tables import read_rows
+from ..panel import Panel
+from .logic import TensorPowerMetricsLogic
+from .settings import Settings
+
+_SHARED_FIELDS = ("images", "image", "alpha", "metric", "normalise")
+
+
+class TensorPowerMetricsWidget(Panel[TensorPowerMetricsLogic]):
+    logic_class = TensorPowerMetricsLogic
+
+    def connect_form(self) -> None:
+        self._estimates = TextTable(self.ui.estimates)
+        self.on_click(self.ui.load_files, self._choose_files)
+
+    def refresh_form(self, settings: Settings) -> None:
+        chosen = self.logic.chosen_analysis()
+        for name in _SHARED_FIELDS:
+            for widget in filter(
+                None, (getattr(self.ui, name + part, None) for part in ("", "_label", "_pattern"))
+            ):
+                widget.visible = name in chosen.inputs
+        self.ui.to.visible = self.ui.to_label.visible = chosen.name not in ("track", "path")
+        self._estimates.show(
+            [
+                (row["region"], f"{row['alpha']:.3f}", f"{row['lower']:.3f} – {row['upper']:.3f}")
+                for row in read_rows(self.logic.outputs().get("estimates"))
+            ]
+        )
+
+    def _choose_files(self) -> None:
+        kinds = _("Tensor volumes") + " (*.nii *.nii.gz *.mif *.mif.gz *.nrrd *.nhdr)"
+        if paths := qt.QFileDialog.getOpenFileNames(self.parent, _("Choose tensor files"), "", kinds):
+            self._load(paths)
+
+    def _load(self, paths: Sequence[str]) -> None:
+        def loaded() -> None:
+            assumed = [message for node in self.logic.settings.images for message in kept_warnings(node)]
+            more = [_("The result's warnings will list the other {n}.").format(n=len(assumed) - 2)]
+            done = _("Files loaded and chosen: {n}.").format(n=len(paths))
+            self.say("\n".join([done, *assumed[:2], *(more if assumed[2:] else [])]))
+
+        self.start(lambda: self.logic.load_job(paths, self.logic.settings.convention), then=loaded)

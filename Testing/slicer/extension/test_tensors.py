@@ -1,0 +1,237 @@
+"""The TensorPowerMetrics module, through its panel."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import slicer
+
+from shape_tensor_stats import io, samples, tensors
+from shape_tensor_stats._volume import apply_affine
+from ShapeTensorStatsLib.nodes.points import POINT_LIST, write_points
+from ShapeTensorStatsLib.nodes.segments import SEGMENTATION, write_segments
+from ShapeTensorStatsLib.nodes.splines import TRANSFORM, Spline
+from ShapeTensorStatsLib.nodes.tables import read_table
+from ShapeTensorStatsLib.nodes.tensors import TENSOR_VOLUME, read_tensors, write_tensors
+from support.slicer_app.contract import AnalysisContract, ModuleContract, apply, assert_same_report
+from support.slicer_app.scenes import TURN, add_node, assert_holds, column, put_under
+
+MODULE = "TensorPowerMetrics"
+TASKS = ("select", "maps", "mean", "resample", "smooth", "distance", "track", "path")
+CROP = np.s_[24:36, 13:25, 22:30]
+AFFINE = samples.hearts(1)[0].affine @ [[1, 0, 0, 24], [0, 1, 0, 13], [0, 0, 1, 22], [0, 0, 0, 1]]
+WALLS = [
+    tensors.TensorImage(heart.tensors[CROP].astype(np.float32).astype(float), AFFINE)
+    for heart in samples.hearts(3)
+]
+ENDS = apply_affine(AFFINE, [[5, 6, 5], [10, 6, 5]])
+
+
+def add_tensors(image, name="wall"):
+    node = add_node(TENSOR_VOLUME, name)
+    write_tensors(node, image)
+    return node
+
+
+def assert_tensors(node, image):
+    found = read_tensors(node)
+    np.testing.assert_allclose(found.affine, image.affine, atol=1e-9)
+    np.testing.assert_allclose(found.tensors, image.tensors, atol=1e-9)
+
+
+def choose(panel, task):
+    nodes = [add_tensors(image, f"wall {n}") for n, image in enumerate(WALLS)]
+    ends = add_node(POINT_LIST)
+    write_points(ends, ENDS)
+    panel.ui.task.currentIndex = TASKS.index(task)
+    panel.ui.images_pattern.text = "wall"
+    panel.ui.image.setCurrentNode(nodes[0])
+    panel.ui.other.setCurrentNode(nodes[1])
+    panel.ui.ends.setCurrentNode(ends)
+    panel.ui.spacing.value, panel.ui.step.value = 1.2, 3
+    return nodes
+
+
+@pytest.fixture
+def panel(app):
+    return app.open(MODULE)
+
+
+class Hooks:
+    module, task = MODULE, "select"
+
+    def choose_input(self, app, panel):
+        choose(panel, self.task)
+
+    def spoil_input(self, panel):
+        far = add_node(SEGMENTATION, "far")
+        write_segments(far, {"away": np.ones((2, 2, 2), bool)}, np.diag([1, 1, 1, 1]) + 500 * np.eye(4, k=3))
+        panel.ui.mask.setCurrentNode(far)
+        return "covers no voxel"
+
+    def alter_input(self, panel):
+        slicer.util.arrayFromVolume(panel.logic.settings.image)[5:, 5:] *= 1.5
+
+
+class TestSelect(Hooks, ModuleContract):
+    tutorial = "slicer-tensors.md"
+
+
+class TestMaps(Hooks, AnalysisContract):
+    task = "maps"
+
+
+class TestMean(Hooks, AnalysisContract):
+    task = "mean"
+
+
+class TestResample(Hooks, AnalysisContract):
+    task = "resample"
+
+
+class TestDistance(Hooks, AnalysisContract):
+    task = "distance"
+
+
+class TestTrack(Hooks, AnalysisContract):
+    task = "track"
+
+
+class TestPath(Hooks, AnalysisContract):
+    task = "path"
+
+
+def test_real_scans_loaded_by_slicer_give_the_package_numbers_in_world_space(app, panel, shared_data):
+    paths = sorted((shared_data / "tensors/prisma-five-scans/registered").glob("*.nrrd"))
+    for path in paths:
+        put_under(slicer.modules.volumes.logic().AddArchetypeVolume(str(path), f"scan {path.stem}", 0), TURN)
+    images = [io.read_tensors(path) for path in paths]
+    part = np.zeros(images[0].shape, bool)
+    part[tuple(slice(n // 4, 3 * n // 4) for n in part.shape)] = True
+    mask = add_node(SEGMENTATION)
+    write_segments(mask, {"middle": part}, TURN @ images[0].affine)
+    panel.ui.images_pattern.text = "scan"
+    panel.ui.mask.setCurrentNode(mask)
+    apply(app, panel)
+    found, outputs = tensors.power_map(images, mask=part), panel.logic.outputs()
+    assert_holds(outputs["alpha"], found.alpha, TURN @ found.affine, rtol=1e-4)
+    assert read_table(outputs["estimates"])["alpha"] == [pytest.approx(found.overall.alpha, abs=1e-5)]
+    panel.ui.select_alpha.value = 0.8
+    expected = tensors.scalar_maps(replace(images[0], mask=part), 0.8).anisotropy
+    assert_holds(outputs["anisotropy"], expected, TURN @ found.affine, rtol=1e-5)
+
+    panel.ui.task.currentIndex = TASKS.index("mean")
+    assert panel.ui.alpha.value == pytest.approx(found.overall.alpha, abs=1e-3)
+    apply(app, panel)
+    mean = tensors.mean_image(images, found, mask=part).image
+    turned = TURN[:3, :3] @ mean.tensors @ TURN[:3, :3].T
+    assert_holds(panel.logic.outputs()["mean"], turned, TURN @ mean.affine, rtol=1e-5)
+
+
+@pytest.mark.parametrize("convention", ["fsl", "mrtrix", "ants"])
+def test_files_that_slicer_cannot_read_are_loaded(app, panel, tmp_path, convention):
+    image = replace(WALLS[0], affine=TURN @ AFFINE @ np.diag([-1, 1, 1, 1]))
+    io.write_tensors(tmp_path / "dti.nii.gz", image, convention=convention)
+    panel.ui.convention.currentIndex = [None, "fsl", "mrtrix", "dipy", "ants"].index(convention)
+    app.click(panel.ui.load_files, answer=[tmp_path / "dti.nii.gz"])
+    assert panel.logic.settings.image.GetName() == "dti"
+    assert_holds(panel.logic.settings.image, image.tensors, image.affine, rtol=1e-5)
+
+
+def test_what_was_assumed_in_loading_is_said_again_after_reopening(app, panel, tmp_path):
+    io.write_tensors(tmp_path / "dti.nii", samples.hearts(1)[0], convention="mrtrix")
+    app.click(panel.ui.load_files, answer=[tmp_path / "dti.nii"])
+    assert "MRtrix" in panel.frame.message.text
+    app.reopen_scene(tmp_path / "scene.mrb")
+    panel = app.open(MODULE)
+    panel.ui.task.currentIndex = TASKS.index("maps")
+    apply(app, panel)
+    assert "MRtrix" in panel.frame.warnings.text
+
+
+def test_a_bad_file_among_good_ones_loads_none(app, panel, tmp_path):
+    io.write_tensors(tmp_path / "good.nrrd", WALLS[0])
+    io.write_volume(tmp_path / "fa.nrrd", io.Volume(np.full((4, 4, 4), 0.3), AFFINE))
+    nodes = app.data_nodes()
+    app.click(panel.ui.load_files, answer=[tmp_path / "good.nrrd", tmp_path / "fa.nrrd"])
+    assert "fa.nrrd" in panel.frame.message.text
+    assert app.data_nodes() == nodes
+
+
+def test_smoothing_gives_the_report_of_the_command(app, panel, run_cli, tmp_path):
+    io.write_tensors(tmp_path / "wall.nrrd", WALLS[0])
+    panel.logic.analyse("smooth", add_tensors(WALLS[0]), alpha=0.25, sigma=1.5, to="fsl")
+    panel.logic.save_report(tmp_path / "panel")
+    options = ["--alpha", "0.25", "--sigma", "1.5", "--to", "fsl"]
+    assert (
+        run_cli("tensor", "smooth", tmp_path / "wall.nrrd", *options, "--out", tmp_path / "command").exit_code
+        == 0
+    )
+    assert_same_report(tmp_path / "panel", tmp_path / "command", keys=("findings", "caveats"))
+
+
+def test_segments_get_their_own_alpha_and_the_map_can_be_laid_over(app, panel):
+    choose(panel, "select")
+    low = np.broadcast_to(np.arange(8) < 4, WALLS[0].shape)
+    parts = add_node(SEGMENTATION)
+    write_segments(parts, {"low": low, "high": ~low}, AFFINE)
+    panel.ui.regions.setCurrentNode(parts)
+    apply(app, panel)
+    found = tensors.power_map(WALLS, step=3, regions={"low": low, "high": ~low})
+    assert column(panel.ui.estimates, 1) == [
+        f"{each.alpha:.3f}" for each in (found.overall, *found.regions.values())
+    ]
+    panel.ui.overlay.checked = True
+    assert app.layout_manager.slice_logics["Red"].GetForegroundLayer().GetVolumeNode().GetName() == "Local α"
+
+
+def test_maps_are_saved_at_the_power_that_is_shown(app, panel, tmp_path):
+    choose(panel, "maps")
+    apply(app, panel)
+    panel.ui.maps_alpha.value = 0
+    assert_holds(
+        panel.logic.outputs()["anisotropy"], tensors.log_anisotropy(WALLS[0].tensors), AFFINE, rtol=1e-5
+    )
+    panel.ui.maps_alpha.value = 1
+    panel.logic.save_report(tmp_path)
+    saved = io.read_volume(tmp_path / "anisotropy.nrrd").data
+    np.testing.assert_allclose(saved, tensors.anisotropy(WALLS[0].tensors, 1), atol=1e-5)
+    assert io.read_summary(tmp_path)["settings"]["alpha"] == 1
+
+
+def test_weights_follow_the_list(app, panel):
+    choose(panel, "mean")
+    panel.ui.weights.text, panel.ui.metric.currentIndex = "1, 0.5; 3", 1
+    apply(app, panel)
+    mean = tensors.mean_image(WALLS, 0.5, weights=[1, 0.5, 3], metric="procrustes")
+    assert_tensors(panel.logic.outputs()["mean"], mean.image)
+    panel.ui.weights.text = "1 0,5 3"
+    app.click(panel.frame.apply)
+    assert "decimal points" in panel.frame.message.text
+
+
+def test_a_transform_moves_the_tensors_as_slicer_moves_the_volume(app, panel):
+    node, moved = add_tensors(WALLS[0]), add_tensors(WALLS[0])
+    put_under(moved, TURN)
+    linear, spline = moved.GetParentTransformNode(), add_node(TRANSFORM)
+    corners = np.random.default_rng(0).normal(0, 30, (8, 3))
+    Spline(apply_affine(TURN, corners), corners).write_resampling(spline)
+    for transform in (linear, spline):
+        outputs = panel.logic.analyse("resample", node, transform=transform, reference=moved)
+        found, expected = read_tensors(outputs["resampled"]), read_tensors(moved)
+        np.testing.assert_allclose(found.affine, expected.affine, atol=1e-9)
+        np.testing.assert_allclose(found.tensors, expected.tensors, atol=1e-7)
+    panel.ui.image.setCurrentNode(moved)
+    assert "under a transform already" in panel.frame.apply.toolTip
+
+
+def test_streamlines_start_in_the_seed_segment(app, panel):
+    seeds, node = np.zeros(WALLS[0].shape, bool), add_node(SEGMENTATION)
+    seeds[6:9, 6, 4] = True
+    write_segments(node, {"seeds": seeds}, AFFINE)
+    outputs = panel.logic.analyse("track", add_tensors(WALLS[0]), seeds=node, alpha=0.3, min_length=2)
+    expected = tensors.track(WALLS[0], 0.3, seeds=seeds, min_length=2).streamlines
+    assert outputs["tracts"].GetPolyData().GetNumberOfLines() == len(expected) == 3
+    np.testing.assert_allclose(
+        slicer.util.arrayFromModelPoints(outputs["tracts"]), np.concatenate(expected), atol=1e-6
+    )

@@ -1,0 +1,11 @@
+"""Landmarks on the sample's segmentations."""
+
+VIEWS = [["3D"]]
+
+
+def stage(app):
+    panel = app.open("LandmarkShapeSimulation")
+    panel.ui.task.currentIndex = 1
+    app.click(panel.frame.load_sample)
+    app.click(panel.frame.apply)
+    return panel
