@@ -1,4 +1,4 @@
-"""Slicer's entry to the LandmarkShapeSimulation module. Slicer reads this file in any locale: keep it ASCII."""
+"""Slicer's entry to LandmarkShapeSimulation. Slicer reads this file in any locale: keep it ASCII."""
 
 from typing import Any
 

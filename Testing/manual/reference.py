@@ -7,8 +7,10 @@ import ast
 import inspect
 import re
 import textwrap
-from enum import Enum
+from enum import EnumType
 from pathlib import Path
+from types import UnionType
+from typing import get_args, get_origin
 
 import typer
 
@@ -90,35 +92,41 @@ def markdown(docstring):
 
 
 def command_page():
-    return "\n\n".join([NOTICE, COMMAND_INTRODUCTION, *commands(typer.main.get_command(app), [])]) + "\n"
+    return "\n\n".join([NOTICE, COMMAND_INTRODUCTION, *commands(app, [])]) + "\n"
 
 
-def commands(command, path):
-    if hasattr(command, "commands"):
-        for name, child in command.commands.items():
-            yield from commands(child, [*path, name])
-        return
-    rows = [f"| `{usage(p)}` | {cell(p.help)} | {default(p)} |" for p in command.params]
-    yield from (f"## {' '.join(path)}", inspect.cleandoc(command.help))
-    yield "\n".join(["| Argument | Meaning | Default |", "| --- | --- | --- |", *rows])
+def commands(group, path):
+    """Read the commands' own signatures, which change less than Typer's classes do."""
+    for command in group.registered_commands:
+        parameters = inspect.signature(command.callback).parameters.values()
+        yield f"## {' '.join([*path, command.name or command.callback.__name__])}"
+        yield inspect.getdoc(command.callback)
+        yield "\n".join(["| Argument | Meaning | Default |", "| --- | --- | --- |", *map(row, parameters)])
+    for child in group.registered_groups:
+        yield from commands(
+            child.typer_instance, [*path, child.name] if isinstance(child.name, str) else path
+        )
 
 
-def usage(parameter):
-    if parameter.param_type_name == "argument":
-        return (parameter.metavar or parameter.name.upper()).rstrip(".") + "..." * (parameter.nargs == -1)
-    if parameter.is_flag:
-        return ", ".join(parameter.opts + parameter.secondary_opts)
-    choices = r"\|".join(map(str, getattr(parameter.type, "choices", ())))
-    return f"{parameter.opts[0]} {cell(parameter.metavar) or choices or parameter.name.upper()}"
+def row(parameter):
+    kind, info = get_args(parameter.annotation)
+    kind = get_args(kind)[0] if isinstance(kind, UnionType) else kind
+    name, choices = parameter.name.replace("_", "-"), isinstance(kind, EnumType) and "|".join(kind)
+    if isinstance(info, typer.models.ArgumentInfo):
+        usage = (info.metavar or parameter.name.upper()).rstrip(".") + "..." * (get_origin(kind) is list)
+    elif kind is bool:
+        usage = info.default if isinstance(info.default, str) else f"--{name}, --no-{name}"
+    else:
+        usage = f"--{name} {choices or info.metavar or parameter.name.upper()}"
+    return f"| `{cell(usage)}` | {cell(info.help)} | {default(parameter.default)} |"
 
 
-def default(parameter):
-    value = parameter.default
-    if parameter.required:
+def default(value):
+    if value is inspect.Parameter.empty:
         return "required"
     if isinstance(value, bool):
         return "on" if value else "off"
-    return "" if value is None else str(value.value if isinstance(value, Enum) else value)
+    return " ".join(map(str, value)) if isinstance(value, tuple) else "" if value is None else str(value)
 
 
 def cell(text):

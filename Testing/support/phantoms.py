@@ -69,9 +69,35 @@ def simulation(number):
     return Phantom.of(shapes, curves if number < 6 else THREE_CURVES[:, 1:], counts / 2)
 
 
-def three_compartments(offset=(0, 0), gap=4):
+# By simulation, for compartments 1 and 2: Table 2's mean and deviation, Table 3's predicted variance, and
+# Table 4's count of empty pixels that survive the threshold.
+PAPERS_TABLES = {
+    1: ((2324, 99, 9743, 20), (2324, 85, 7491, 24)),
+    2: ((300, 36, 1265, 32), (298, 31, 966, 44)),
+    3: ((1163, 67, 4661, 32), (1162, 62, 3506, 26)),
+    4: ((150, 25, 602, 37), (148, 21, 449, 35)),
+    5: ((50, 14, 207, 3), (50, 13, 155, 30)),
+    6: ((None, None, 2378, 24), (None, None, 1732, 31)),
+}
+
+
+def compartment_measures(phantom, result):
+    """Return, for each of two compartments, what `PAPERS_TABLES` lists."""
+    inside, kept = phantom.images > 0, result.thresholded() != 0
+    return [
+        (
+            result.images[inside[..., k], k].mean(),
+            result.images[inside[..., k], k].std(),
+            result.image_variance[inside[..., k], k].mean(),
+            kept[inside[..., 1 - k], k].sum(),
+        )
+        for k in range(2)
+    ]
+
+
+def three_compartments(offset=(0, 0)):
     """Return the phantom of the paper's section 3.2.2, moved by ``offset`` pixels from the 4×4 grid."""
-    shapes = [box((64, 64), (8 + offset[0] + k * (12 + gap), 20 + offset[1]), (12, 20)) for k in range(3)]
+    shapes = [box((64, 64), (8 + offset[0] + 16 * k, 20 + offset[1]), (12, 20)) for k in range(3)]
     return Phantom.of(shapes, THREE_CURVES, 4e5 * np.array([0.33, 0.34, 0.33]))
 
 

@@ -21,7 +21,8 @@ class Cloud:
     """A point y stands for the curve ``curves @ y``. The n points are the trixels ``inside`` the grid.
 
     ``raw`` and ``smooth`` are (n, K). Every coordinate of a point has about the same noise: ``raw_noise`` or
-    ``noise``, (n,) standard deviations. ``frame_noise`` (P,) spreads that noise over the frames.
+    ``noise``, (n,) standard deviations. ``frame_noise`` (P,) spreads that noise over the frames. The
+    ``unexplained`` points (n,) lie further from the study space than noise would put them.
 
     Methods take the factors as a ``mixing`` matrix, whose columns are their coordinates.
     """
@@ -34,6 +35,7 @@ class Cloud:
     raw_noise: FloatArray
     smooth: FloatArray
     noise: FloatArray
+    unexplained: BoolArray
 
     @property
     def totals(self) -> FloatArray:
@@ -72,8 +74,9 @@ def make_cloud(trixels: Trixels, count: int, inside: BoolArray, *, denoise: bool
     raw = values @ space.dual
     smooth, left = _smoothed_within_edges(raw, raw_noise**2, inside, width)
     noise = np.sqrt(np.minimum(left, np.maximum(row_variance, left / trixels.inflation)))
-    noise = np.sqrt(noise**2 + _misfit(values - raw @ space.curves.T, variance, frame_noise))
-    return Cloud(space.curves, space.dual, frame_noise, inside, raw, raw_noise, smooth, noise)
+    misfit = _misfit(values - raw @ space.curves.T, variance, frame_noise)
+    noise = np.sqrt(noise**2 + misfit)
+    return Cloud(space.curves, space.dual, frame_noise, inside, raw, raw_noise, smooth, noise, misfit > 0)
 
 
 def _misfit(residuals: FloatArray, variance: FloatArray, frame_noise: FloatArray) -> FloatArray:

@@ -25,7 +25,8 @@ class Oblique:
     ----------
     constraint : ``relaxed`` sets to zero only the values that are significantly negative; ``strict``, all
         the negative ones.
-    model : ``curve`` starts from clusters of trixels, ``image`` from clusters of frames.
+    model : ``curve`` iterates on the curves and derives the images; ``image`` does the reverse. Both start
+        from clusters of trixels.
     threshold : only trixels whose sum over the frames exceeds this are analysed.
     level : confidence level of the relaxed constraint.
     iterations : stop after this many.
@@ -101,11 +102,8 @@ def solve_oblique(trixels: Trixels, priors: Priors, settings: Oblique, seed: int
     if priors.regions is not None:
         inside = priors.regions[kept]
         mixing = scores.T @ ratio(inside, inside.sum(axis=1, keepdims=True) ** 3)
-    elif settings.model == "curve":
-        mixing = _cluster_centres(scores, values.sum(axis=1), seed)
     else:
-        spread = np.sqrt(np.sum(scores * weighted, axis=0))
-        mixing = _dual(_cluster_centres(space.curves * spread, values.sum(axis=0), seed) / spread[:, None])
+        mixing = _cluster_centres(scores, values.sum(axis=1), seed)
     mixing = curves.normalised(mixing)
     blind = np.zeros((*kept.shape, priors.count))
     blind[kept] = scores @ _dual(mixing)

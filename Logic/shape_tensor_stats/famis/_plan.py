@@ -93,6 +93,11 @@ class Plan:
         return Solution(factors[:, order], description, tuple(map(order.index, range(fewer.count)))), None
 
     def _too_many(self) -> InputError:
+        if self.method is not None:
+            return InputError(
+                f"The paper's iteration collapsed to fewer than {self.priors.count} different curves. Use "
+                "fewer iterations or factors, or the default method."
+            )
         hint = "" if self.priors.regions is None else ", with regions that differ in their curves"
         return InputError(f"The data do not hold {self.priors.count} different curves. Ask for fewer{hint}.")
 

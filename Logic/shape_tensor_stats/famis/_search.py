@@ -8,7 +8,7 @@ from ._filters import grown, ratio
 from ._priors import Priors
 from ._solution import Solution
 from ._trixels import Trixels
-from ._vertices import corners, purest, recentred, region_centres
+from ._vertices import corners, purest, recentred, region_centres, righted
 from ._widening import widened
 
 _NOISY = 0.04  # summed standard deviations of a factor, from which it is worth smoothing
@@ -35,7 +35,10 @@ def search(trixels: Trixels, priors: Priors, inside: BoolArray, *, overlap: bool
 def _solve(cloud: Cloud, priors: Priors, overlap: bool) -> tuple[FloatArray, list[int]]:
     allowed = np.ones((len(cloud.raw), priors.count), bool)
     if priors.regions is None:
-        mixing = purest(cloud, corners(cloud), allowed, list(range(priors.count)))
+        every = list(range(priors.count))
+        mixing = purest(cloud, corners(cloud), allowed, every)
+        if (start := righted(cloud, mixing)) is not None:
+            mixing = purest(cloud, start, allowed, every)
         mixing = mixing[:, _order(cloud, mixing, priors)]
     else:
         for k in range(priors.count):

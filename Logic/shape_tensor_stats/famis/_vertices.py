@@ -41,6 +41,20 @@ def corners(cloud: Cloud) -> FloatArray:
     return profiles[chosen].T
 
 
+def righted(cloud: Cloud, mixing: FloatArray) -> FloatArray | None:
+    """Move a factor whose image is mostly negative to where it is so; None if there is no such factor.
+
+    Its corner is an artefact, like the ghosts of a beating heart, and the real one lies opposite.
+    """
+    images, noise = cloud.images(mixing)
+    above, below = (np.maximum(sign * images - _SHOWN * noise, 0) for sign in (1, -1))
+    k = int(np.argmax(ratio(below.sum(axis=0), above.sum(axis=0))))
+    centre = below[:, k] @ cloud.raw
+    if below[:, k].sum() <= above[:, k].sum() or not cloud.curves.sum(axis=0) @ centre > 0:
+        return None
+    return cloud.normalised(np.column_stack([np.delete(mixing, k, axis=1), centre]))
+
+
 def region_centres(cloud: Cloud, regions: BoolArray) -> FloatArray:
     """Return the mean profile of each of the (n, K) regions, mainly of the part that it has to itself."""
     weights = ratio(regions, regions.sum(axis=1, keepdims=True) ** 4.0)

@@ -85,11 +85,15 @@ def _room(cloud: Cloud, mixing: FloatArray, k: int, m: int, slack: float) -> flo
 
 
 def _lifting(cloud: Cloud, mixing: FloatArray, k: int, m: int) -> float:
-    """Return the least of image k that leaves image m significantly negative in a few trixels only."""
+    """Return the least of image k that leaves image m significantly negative in a few trixels only.
+
+    The more of the signal the factors fail to explain, as with motion, the more such trixels are put up with.
+    """
     images, noise = cloud.images(mixing)
     shown = images[:, k] > 2 * noise[:, k]
     amounts, lack = images[shown, k], -(images[shown, m] + _NEGATIVE * noise[shown, m])
-    return _quantile(lack / amounts, amounts, 1 - _STRAY)
+    unexplained = float(ratio(amounts @ cloud.unexplained[shown], amounts.sum()))
+    return _quantile(lack / amounts, amounts, max(1 - _STRAY - unexplained, 0.5))
 
 
 def _filling(edges: _Edges, mixing: FloatArray, k: int, m: int) -> float:

@@ -140,8 +140,9 @@ def tensors_at(image: TensorImage, points: ArrayLike) -> FloatArray:
     indices = np.rint(apply_affine(np.linalg.inv(image.affine), points))
     for point, index in zip(np.asarray(points).tolist(), indices, strict=True):
         if not (((index >= 0) & (index < image.shape)).all() and usable[tuple(index.astype(int))]):
+            place = ", ".join(f"{x:g}" for x in point)
             raise InputError(
-                f"There is no usable tensor at ({', '.join(f'{x:g}' for x in point)}). Give a point in the tissue, in RAS "
+                f"There is no usable tensor at ({place}). Give a point in the tissue, in RAS "
                 "millimetres as Slicer shows them."
             )
     return image.tensors[tuple(indices.astype(int).T)]

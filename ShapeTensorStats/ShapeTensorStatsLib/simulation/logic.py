@@ -58,7 +58,7 @@ class LandmarkShapeSimulationLogic(ModuleLogic[Settings]):
     def correspond(
         self, segmentations: Sequence[Any] | PathLike, *, progress: Progress = None, **options: Any
     ) -> dict[str, Any]:
-        """Place landmarks on segmentation or label map nodes, or on a folder of files. Return the output nodes.
+        """Place landmarks on segmentations or label maps, as nodes or a folder. Return the output nodes.
 
         ``options`` are ``template``, ``points``, ``boundary_tolerance`` and ``label``.
         """

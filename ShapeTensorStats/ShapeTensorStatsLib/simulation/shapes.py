@@ -1,4 +1,4 @@
-"""What the views show of a shape model: one shape, the template warped to it, and its place among the others."""
+"""What the views show of a model: one shape, the template warped to it, and its place among the others."""
 
 from typing import TYPE_CHECKING, Any
 

@@ -38,7 +38,7 @@ TEMPLATE = ("template_landmarks", "template_image", "template_labels", "template
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """``simulated`` (n, k, 3) are in world space. ``drawn`` is what `shapes.draw_shapes` gave for a template."""
+    """``simulated`` (n, k, 3) are in world space. With a template, `shapes.draw_shapes` gave ``drawn``."""
 
     model: "ShapeModel"
     checks: "ModelChecks | None"

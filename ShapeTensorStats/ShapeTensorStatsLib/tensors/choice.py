@@ -67,7 +67,7 @@ class SelectPower(TensorAnalysis[Choice]):
                 normalise=settings.normalise,
                 alphas=powers_between(settings.lowest_alpha, settings.highest_alpha, _ALPHA_STEP),
                 min_voxels=settings.min_voxels,
-                regions=regions and regions.on_grid(first.shape, first.affine),
+                regions=None if regions is None else regions.on_grid(first.shape, first.affine),
                 progress=progress,
             )
             return Choice(powers, first, quiet_maps(first)[0])

@@ -46,7 +46,7 @@ class Track(TensorAnalysis["Tracts"]):
             tracts = sts.tensors.track(
                 image,
                 settings.alpha,
-                seeds=seeds and seeds.union(image.shape, image.affine),
+                seeds=None if seeds is None else seeds.union(image.shape, image.affine),
                 step=settings.track_step,
                 metric=settings.metric,
                 random_state=settings.seed,
@@ -78,7 +78,7 @@ class Track(TensorAnalysis["Tracts"]):
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """``tensors`` (powers, steps, 3, 3) lead from one of ``ends`` to the other, once for each of ``alphas``."""
+    """``tensors`` (powers, steps, 3, 3) lead from one of ``ends`` to the other, for each of ``alphas``."""
 
     ends: FloatArray
     alphas: list[float]

@@ -104,7 +104,7 @@ class TestCorrespond(AnalysisContract):
 
     def spoil_input(self, panel):
         panel.ui.label.text = "7"
-        return "no label '7'"
+        return "Its labels are: 1, 2"
 
     def alter_input(self, panel):
         slicer.util.arrayFromVolume(panel.logic.settings.segmentations[0])[..., :4] = 0

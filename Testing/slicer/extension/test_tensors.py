@@ -101,16 +101,16 @@ class TestPath(Hooks, AnalysisContract):
     task = "path"
 
 
-def test_real_scans_loaded_by_slicer_give_the_package_numbers_in_world_space(app, panel, shared_data):
-    paths = sorted((shared_data / "tensors/prisma-five-scans/registered").glob("*.nrrd"))
-    for path in paths:
-        put_under(slicer.modules.volumes.logic().AddArchetypeVolume(str(path), f"scan {path.stem}", 0), TURN)
+def test_real_scans_give_the_package_numbers_in_world_space(app, panel, shared_data):
+    paths = sorted((shared_data / "tensors/prisma-five-scans/registered").glob("*_tensor.nii.gz"))
+    app.click(panel.ui.load_files, answer=paths)
+    for node in panel.logic.settings.images:
+        put_under(node, TURN)
     images = [io.read_tensors(path) for path in paths]
     part = np.zeros(images[0].shape, bool)
     part[tuple(slice(n // 4, 3 * n // 4) for n in part.shape)] = True
     mask = add_node(SEGMENTATION)
     write_segments(mask, {"middle": part}, TURN @ images[0].affine)
-    panel.ui.images_pattern.text = "scan"
     panel.ui.mask.setCurrentNode(mask)
     apply(app, panel)
     found, outputs = tensors.power_map(images, mask=part), panel.logic.outputs()

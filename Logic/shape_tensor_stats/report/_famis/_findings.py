@@ -48,6 +48,11 @@ def caveats(study: Study) -> list[str]:
             "The limits of the images take the factors as exact, and those of the factors take the images as "
             "exact, so a narrow interval can surround a biased value. A bootstrap takes neither as exact."
         )
+    elif overlaid or result.background is not None:
+        lines.append(
+            "Separating structures that overlap leaves a bias, which the bootstrap sees only in part. Take "
+            "its limits as somewhat too narrow."
+        )
     if result._noise.inflation > 1:
         lines.append(
             "Neighbouring pixels share their noise. The limits of sums allow for that roughly; the "

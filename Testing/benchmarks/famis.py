@@ -1,0 +1,45 @@
+"""Factor analysis of a whole volume, beside non-negative matrix factorisation."""
+
+import warnings
+from functools import partial
+
+import numpy as np
+
+from measuring import peak_bytes, seconds, table
+from shape_tensor_stats import famis
+from support.phantoms import volume
+
+
+def section():
+    from sklearn.decomposition import NMF
+
+    phantom = volume()
+    data = phantom.draw(0).astype(np.int16)
+    ours, nmf = partial(famis.analyse, data, 3), NMF(3, random_state=0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        theirs = seconds(partial(nmf.fit_transform, data.reshape(-1, 30).astype(float)), 2)
+    time, curves = seconds(ours, 5), nmf.components_.T / nmf.components_.sum(axis=1)
+    rows = [
+        [
+            "`famis.analyse`, with the variance of every voxel",
+            f"{time:.2f} s",
+            f"{phantom.curve_error(ours().factors):.3f}",
+        ],
+        [
+            f"scikit-learn `NMF`, {nmf.n_iter_} iterations",
+            f"{theirs:.2f} s",
+            f"{phantom.curve_error(curves):.3f}",
+        ],
+        ["Ratio (target: 5)", f"{theirs / time:.1f}", ""],
+    ]
+    large = partial(famis.analyse, volume((138, 138, 138)).draw(0).astype(np.int16), 3)
+    peak = peak_bytes(ours)
+    return f"""## Factor analysis
+
+64³ voxels × 30 frames of Poisson counts, with three overlapping structures. Both run with their defaults.
+
+{table(["", "Time", "Curve error"], rows)}
+
+It peaks at {peak / 1e6:.0f} MB beyond its input, the result included. Ten times the voxels take
+{seconds(large, 2) / time:.1f} times as long and {peak_bytes(large) / peak:.1f} times the memory."""

@@ -1,0 +1,36 @@
+"""The demo, from a built wheel and outside the checkout."""
+
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from hatchling.builders.wheel import WheelBuilder
+
+from measuring import ROOT
+
+
+def test_the_wheel_runs_the_demo_which_finds_the_samples_truth(tmp_path):
+    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    zipfile.ZipFile(wheel).extractall(tmp_path / "site")
+    script = "import shape_tensor_stats.cli as cli; assert 'site' in cli.__file__.split(os.sep); cli.main()"
+    done = subprocess.run(
+        [sys.executable, "-c", f"import os; {script}", "demo", "--out", "demo"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
+    results = {}
+    for name in ("simulate", "outliers", "tensor", "famis"):
+        summary = json.loads((tmp_path / "demo" / name / "summary.json").read_text(encoding="utf-8"))
+        assert summary["synthetic"]
+        assert "synthetic" in (tmp_path / "demo" / name / "report.html").read_text(encoding="utf-8").lower()
+        results[name] = summary["results"]
+    assert (results["simulate"]["n_specimens"], results["simulate"]["n_landmarks"]) == (36, 88)
+    assert len({each["id"] for each in results["outliers"]["screen"]["flagged"]}) == 4
+    assert results["tensor"]["rounded"] == 0.5
+    assert results["famis"]["regions"]["split"][1] == pytest.approx(0.4, abs=0.01)

@@ -1,0 +1,76 @@
+"""A Dask cluster of two workers on loopback gives the results of one process, even if a worker dies."""
+
+import os
+import signal
+
+import numpy as np
+import pytest
+from distributed import LocalCluster, get_task_stream
+
+from shape_tensor_stats import famis, io, report, samples, shapes, tensors, workers
+from support.phantoms import three_compartments
+from support.warps import kidney, kidney_model
+
+
+def synthesis(folder, progress):
+    report.save_simulation(kidney_model(), folder, count=8, seed=1, template=kidney(), progress=progress)
+    return [np.frombuffer(path.read_bytes(), np.uint8) for path in sorted(folder.glob("*/sim_*"))]
+
+
+def correspondence(folder, progress):
+    subjects = samples.kidney_segmentations(4)
+    result = shapes.correspond(subjects, template=subjects[0], n_points=12, progress=progress)
+    return result.points, result.dice
+
+
+def alpha_map(folder, progress):
+    result = tensors.power_map(samples.hearts(3), step=6, progress=progress)
+    return result.alpha, result.overall.log_likelihood
+
+
+def bootstrap(folder, progress):
+    result = famis.analyse(three_compartments().draw(0), 3)
+    limits = famis.bootstrap(result, 40, random_state=1, progress=progress)
+    return limits.factors.variance, limits.images.variance
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        cluster.get_client() as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize("work", [synthesis, correspondence, alpha_map, bootstrap])
+def test_results_are_the_same_when_a_worker_is_killed_part_way(cluster, tmp_path, work):
+    cluster.wait_for_workers(2, timeout=120)  # a killed worker is started again
+    killed = []
+
+    def kill_once(share):
+        if share > 0.3 and not killed:
+            killed.append(share)
+            os.kill(victim, signal.SIGKILL)
+
+    victim = min(cluster.run(os.getpid).values())
+    with workers(scheduler=cluster.scheduler.address):
+        found = work(tmp_path / "cluster", kill_once)
+    assert killed[0] < 0.9
+    expected = work(tmp_path / "alone", None)
+    assert len(found) == len(expected) > 0
+    for theirs, ours in zip(found, expected, strict=True):
+        np.testing.assert_array_equal(theirs, ours)
+
+
+def test_the_command_sends_its_work_to_the_scheduler(cluster, run_cli, tmp_path):
+    io.write_sequence(
+        tmp_path / "a.seq.nrrd", io.ImageSequence(three_compartments().draw(0)[:, :, None], np.eye(4))
+    )
+    arguments = "famis", tmp_path / "a.seq.nrrd", "--bootstrap", 20, "--out"
+    with get_task_stream(cluster) as stream:
+        assert run_cli(*arguments, tmp_path / "far", "--scheduler", cluster.scheduler.address).exit_code == 0
+    assert len(stream.data) >= 4
+    assert run_cli(*arguments, tmp_path / "near").exit_code == 0
+    assert (tmp_path / "far/factors.csv").read_bytes() == (tmp_path / "near/factors.csv").read_bytes()

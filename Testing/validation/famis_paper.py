@@ -1,0 +1,91 @@
+"""The tables of Buvat, Benali and Di Paola (1998), and the divergence of their strict algorithm."""
+
+import numpy as np
+from scipy import stats
+
+from measuring import table
+from shape_tensor_stats import InputError, famis
+from support.phantoms import PAPERS_TABLES, compartment_measures, simulation, three_compartments
+
+DRAWS = 30
+
+
+def section():
+    rows, worst, normal = [], 0, []
+    for number, printed in PAPERS_TABLES.items():
+        phantom = simulation(number)
+        results = [famis.project(phantom.draw(seed), phantom.factors) for seed in range(DRAWS)]
+        found = np.mean([compartment_measures(phantom, result) for result in results], axis=0)
+        for k, ((mean, sd, variance, kept), theirs) in enumerate(zip(found, printed, strict=True)):
+            worst = max(worst, abs(variance / theirs[2] - 1))
+            values = [result.images[phantom.images[..., k] > 0, k] for result in results]
+            normal += [stats.kstest(stats.zscore(each), "norm").statistic < 0.039 for each in values]
+            rows.append(
+                [
+                    f"{number}, {k + 1}",
+                    f"{mean:.0f} ± {sd:.0f}",
+                    f"{theirs[0]} ± {theirs[1]}" if theirs[0] else "–",
+                    *(f"{sd**2:.0f}", f"{variance:.0f}", theirs[2], f"{kept:.0f}", theirs[3]),
+                ]
+            )
+    header = [
+        "Simulation, compartment",
+        "Mean ± SD",
+        "Table 2",
+        "Observed variance",
+        "Predicted",
+        "Table 3",
+        "Empty pixels kept",
+        "Table 4",
+    ]
+    return f"""## Factor analysis: the paper's tables
+
+Simulations 1 to 6 of Buvat, Benali and Di Paola (1998), projected onto the true factors. Our figures are means of
+{DRAWS} draws of the noise; the paper's are of one. The predicted variance should be within 3% of Table 3's, and is
+within {worst:.1%}. Of 1200 empty pixels, 30 should survive the threshold. {np.mean(normal):.1%} of the compartments
+pass the paper's Kolmogorov–Smirnov test of normality.
+
+{table(header, rows)}
+
+{_overlapping()}
+
+The paper's own iteration, on its phantom of three compartments: the error of the worst compartment's counts, as the
+median (and worst) of {DRAWS} draws. With strict non-negativity it diverges, as the paper reports (33% after 37 iterations,
+against 2% when relaxed, on one draw).
+
+{_divergence()}"""
+
+
+def _overlapping():
+    phantom = simulation(7)
+    draws = [famis.project(phantom.draw(seed), phantom.factors) for seed in range(DRAWS)]
+    inside = phantom.images > 0
+    observed = np.var([each.images for each in draws], axis=0, ddof=1)
+    predicted = np.mean([each.image_variance for each in draws], axis=0)
+    first, second = (
+        observed[inside[..., k], k].mean() / predicted[inside[..., k], k].mean() for k in range(2)
+    )
+    return (
+        "The geometry of simulation 7 is not in the paper's text. With one rectangle inside the other, the observed\n"
+        f"variance is {first:.3f} and {second:.3f} times the predicted."
+    )
+
+
+def _divergence():
+    phantom, counts = three_compartments(), (0, 10, 37, 100, 500)
+
+    def error(method, seed):
+        try:
+            return phantom.count_error(famis.analyse(phantom.draw(seed), 3, method=method, random_state=seed))
+        except InputError:
+            return np.inf
+
+    def cell(method):
+        errors = np.sort([error(method, seed) for seed in range(DRAWS)])
+        return f"{errors[DRAWS // 2]:.1%} ({errors[-1]:.0%})".replace("inf%", "collapsed")
+
+    rows = [
+        [constraint.capitalize(), *(cell(famis.Oblique(constraint=constraint, iterations=n)) for n in counts)]
+        for constraint in ("strict", "relaxed")
+    ]
+    return table(["Iterations", *counts], rows)
