@@ -1,5 +1,7 @@
 """What the validation studies and the benchmarks share."""
 
+import cProfile
+import pstats
 import time
 import tracemalloc
 from pathlib import Path
@@ -22,6 +24,17 @@ def seconds(function, repeats=3):
         function()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def profile(function, names):
+    """Return the seconds that one call spends in each of the package's functions ``names``, and in all."""
+    with cProfile.Profile() as profiler:
+        total = seconds(function, 1)
+    spent = dict.fromkeys(names, 0.0)
+    for (file, _, name), (*_, cumulative, _) in pstats.Stats(profiler).stats.items():
+        if name in spent and "shape_tensor_stats" in file:
+            spent[name] = max(spent[name], cumulative)
+    return spent, total
 
 
 def peak_bytes(function):

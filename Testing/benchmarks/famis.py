@@ -5,9 +5,19 @@ from functools import partial
 
 import numpy as np
 
-from measuring import peak_bytes, seconds, table
+from measuring import peak_bytes, profile, seconds, table
 from shape_tensor_stats import famis
 from support.phantoms import volume
+
+
+STAGES = {
+    "survey": "Looking over the values",
+    "choose_noise": "Choosing the noise model",
+    "group": "Grouping",
+    "choose": "Judging the number of factors and the background",
+    "search": "Searching for the factors",
+    "project_series": "Images, both variances and the residual of every voxel",
+}
 
 
 def section():
@@ -35,11 +45,17 @@ def section():
     ]
     large = partial(famis.analyse, volume((138, 138, 138)).draw(0).astype(np.int16), 3)
     peak = peak_bytes(ours)
+    spent, total = profile(ours, STAGES)
     return f"""## Factor analysis
 
 64³ voxels × 30 frames of Poisson counts, with three overlapping structures. Both run with their defaults.
 
 {table(["", "Time", "Curve error"], rows)}
+
+NMF stops early here, far from the true curves, and gives neither a noise model nor a variance. Our time is spread over
+several passes, none of which is most of it:
+
+{table(["Stage", "Share"], [[text, f"{spent[name] / total:.0%}"] for name, text in STAGES.items()])}
 
 It peaks at {peak / 1e6:.0f} MB beyond its input, the result included. Ten times the voxels take
 {seconds(large, 2) / time:.1f} times as long and {peak_bytes(large) / peak:.1f} times the memory."""

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from measuring import peak_bytes, seconds, table
-from shape_tensor_stats import io, tensors, workers
+from shape_tensor_stats import Record, io, report, tensors, workers
 from shape_tensor_stats._parallel import thread_count
 from shape_tensor_stats.tensors import TensorImage
 from support.plain_tensors import dryden_sample
@@ -28,8 +28,11 @@ Ours uses {thread_count()} threads, as it does by default. Of the peers, only MR
 
 {table(HEADER, [*matrix_rows(), *command_rows(), *map_rows()])}
 
-The maps are FA, mean diffusivity and direction. Our command also hashes its input and output, and draws a
-report. "Brain" has tensors in an ellipsoid of a third of the voxels; "full" has them in all.
+The maps are FA, mean diffusivity and direction. "Brain" has tensors in an ellipsoid of a third of the voxels; "full" has
+them in all. Where our command is slower than MRtrix, that is not for its arithmetic, but for starting Python, hashing the
+input and the output, and drawing a report. On brain.nii it spends:
+
+{command_profile()}
 
 {memory()}
 
@@ -54,8 +57,8 @@ def timed(function, repeats):
     return np.min(runs, axis=0)
 
 
-def row(work, ours, beside, theirs, target, form="{:.1f}× faster"):
-    ratios = theirs / ours if "faster" in form else ours / theirs
+def row(work, ours, beside, theirs, target, form="{:.1f}× the speed"):
+    ratios = theirs / ours if "speed" in form else ours / theirs
     return [work, f"{ours[0]:.3g} s", beside, f"{theirs[0]:.3g} s", *map(form.format, ratios), target]
 
 
@@ -75,11 +78,49 @@ def matrix_rows():
     ]
 
 
+def whole_volume():
+    S = np.tile(sample(72, 72, 72).astype(np.float32), (3, 3, 3, 1, 1))
+    return S, sum(axis**2 for axis in np.ogrid[-1:1:216j, -1:1:216j, -1:1:216j]) < 0.74
+
+
+def command_profile():
+    S, brain = whole_volume()
+    with tempfile.TemporaryDirectory() as folder, Record():
+        large, tiny = Path(folder, "brain.nii"), Path(folder, "tiny.nii")
+        io.write_tensors(large, TensorImage(S, np.eye(4), brain), convention="mrtrix")
+        io.write_tensors(tiny, TensorImage(S[:4, :4, :4], np.eye(4)), convention="mrtrix")
+        command = [
+            sys.executable,
+            "-m",
+            "shape_tensor_stats",
+            "tensor",
+            "maps",
+            tiny,
+            "--out",
+            Path(folder, "tiny"),
+        ]
+        image = io.read_tensors(large)
+        maps = tensors.scalar_maps(image, 1)
+
+        def read():
+            with Record():
+                io.read_tensors(large)
+
+        stages = {
+            "The whole command on 64 voxels: Python, imports and a report": partial(
+                subprocess.run, command, check=True, capture_output=True
+            ),
+            "Reading and hashing": read,
+            "The maps": partial(tensors.scalar_maps, image, 1),
+            "Writing, hashing and drawing": partial(report.save_scalar_maps, maps, Path(folder, "maps")),
+        }
+        return table(["Stage", "Time"], [[name, f"{seconds(work):.2f} s"] for name, work in stages.items()])
+
+
 def command_rows():
     if not shutil.which("tensor2metric"):
         return [["`tensor maps`", "–", "MRtrix is not installed", "–", "–", "–", "1×"]]
-    S = np.tile(sample(72, 72, 72).astype(np.float32), (3, 3, 3, 1, 1))
-    brain = sum(axis**2 for axis in np.ogrid[-1:1:216j, -1:1:216j, -1:1:216j]) < 0.74
+    S, brain = whole_volume()
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
@@ -95,7 +136,7 @@ def command_rows():
                     "`tensor2metric`",
                     times[1],
                     "1×",
-                    "{:.2f}× faster",
+                    "{:.2f}× the speed",
                 )
             )
     return rows
@@ -106,7 +147,7 @@ def map_rows():
     one_pass = timed(lambda: [np.linalg.eigh(image.tensors) for image in images], 2)
     return [
         row(
-            f"α map, 9 × 48³, 41 powers, radius {radius} voxels",
+            f"α map, 9 × 48³, 41 powers, radius {radius}",
             timed(partial(tensors.power_map, images, radius=radius, alphas=ALPHAS), 1),
             "one `eigh` pass",
             one_pass,

@@ -48,7 +48,8 @@ class Cloud:
     def images(self, mixing: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return the smoothed factor images, (n, K), and their standard deviations."""
         inverse = np.linalg.pinv(mixing)
-        return self.smooth @ inverse.T, self.noise[:, None] * np.linalg.norm(inverse, axis=1)
+        # Stored factor by factor, since sums and maxima over a few columns are slow otherwise.
+        return (inverse @ self.smooth.T).T, np.outer(np.linalg.norm(inverse, axis=1), self.noise).T
 
     def factor_noise(self, mixing: FloatArray) -> FloatArray:
         """Return the standard deviation, (P, K), that the study space's own error gives the factors."""

@@ -37,5 +37,7 @@ def any_along(values: Array) -> BoolArray:
 
 def ratio(numerator: Array | float, denominator: Array, otherwise: float = 0.0) -> FloatArray:
     """Divide where the denominator is above zero."""
+    if np.min(denominator, initial=1) > 0:
+        return np.divide(numerator, denominator, dtype=float)
     result = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), float(otherwise))
     return np.divide(numerator, denominator, out=result, where=np.asarray(denominator) > 0)

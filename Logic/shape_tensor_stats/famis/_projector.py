@@ -60,11 +60,13 @@ def project_series(
             expected = noise.variance(np.maximum(np.maximum(found, 0) @ factors.T + behind, 0), rows)
             found, spread = _weighted(signal, expected, factors, frame_variance)
         images[rows], variances[rows] = found, spread
-        squares = np.square(signal @ remover)
+        squares = signal @ by_frame @ factors.T
+        np.square(np.subtract(signal, squares, out=squares), out=squares)
         chi_square[rows] = ratio(squares @ weights, variance @ expectation * (n_frames > count), np.nan)
         ones = np.ones(len(values))
-        pairs = (found[:, :, None] * found[:, None, :]).reshape(len(found), -1)
-        return ones @ squares, ones @ variance, found.T @ found, variance.T @ pairs
+        by_factor = np.ascontiguousarray(found.T)
+        pairs = (by_factor[:, None] * by_factor).reshape(count**2, -1)
+        return ones @ squares, ones @ variance, by_factor @ found, (pairs @ variance).T
 
     squares, variance, gram, moments = (
         sum(part) for part in zip(*series.in_blocks(work, progress), strict=True)

@@ -34,7 +34,8 @@ class Series:
 
     def read(self, rows: slice | IntArray) -> FloatArray:
         block = np.array(self.values[rows], dtype=np.float64, order="C")
-        block[~self.used[rows]] = 0
+        if not self.used[rows].all():
+            block[~self.used[rows]] = 0
         return block
 
     def in_blocks(self, function: Callable[[slice], R], progress: Progress = None) -> list[R]:
@@ -107,7 +108,9 @@ def survey(series: Series, progress: Progress = None) -> Survey:
     def look(rows: slice) -> tuple[BoolArray, FloatArray, int, bool]:
         block = series.read(rows)
         whole = integers or bool((block == np.rint(block)).all())
-        return any_along(block), np.ones(len(block)) @ block, int(np.count_nonzero(block < 0)), whole
+        negative = int(np.count_nonzero(block < 0))
+        occupied = any_along(block) if negative else block @ np.ones(series.n_frames) > 0
+        return occupied, np.ones(len(block)) @ block, negative, whole
 
     occupied, totals, negative, whole = zip(*series.in_blocks(look, progress), strict=True)
     return Survey(np.concatenate(occupied), np.sum(totals, axis=0), sum(negative), all(whole))

@@ -71,11 +71,11 @@ def purest(cloud: Cloud, mixing: FloatArray, allowed: BoolArray, free: list[int]
         amounts = np.maximum(images[:, k] - _SHOWN * noise[:, k], 0) * allowed[:, k]
         if not amounts.any():
             amounts = np.maximum(images[:, k], 0) * allowed[:, k]
-        purity = ratio(amounts, np.abs(images).sum(axis=1))
-        order = np.argsort(-purity)
-        before = np.empty(len(order))
-        before[order] = ratio(np.cumsum(amounts[order]), amounts.sum())
-        return np.clip(2 - before / (_PUREST / 2), 0, 1) * (amounts > 0)
+        shown = np.flatnonzero(amounts)
+        order = shown[np.argsort(-amounts[shown] / np.abs(images).sum(axis=1)[shown])]
+        result = np.zeros(len(amounts))
+        result[order] = np.clip(2 - np.cumsum(amounts[order]) / amounts.sum() / (_PUREST / 2), 0, 1)
+        return result
 
     return _settled(cloud, mixing, free, weights)
 
@@ -91,11 +91,10 @@ def recentred(
 
     def weights(images: FloatArray, noise: FloatArray, k: int) -> FloatArray:
         others = np.delete(images / noise, k, axis=1).max(axis=1, initial=-np.inf)
-        nearest = np.argmin(distances, axis=1) == k
-        return np.maximum(totals, 0) * ((others < _ABSENT) & nearest & allowed[:, k])
+        return np.maximum(totals, 0) * ((others < _ABSENT) & (nearest == k) & allowed[:, k])
 
     totals = cloud.totals
-    distances = scipy.spatial.distance.cdist(ratio(cloud.smooth, totals[:, None]), mixing.T)
+    nearest = scipy.spatial.distance.cdist(ratio(cloud.smooth, totals[:, None]), mixing.T).argmin(axis=1)
     centred = _settled(cloud, mixing, free, weights)
     images, noise = cloud.images(centred)
     uniform = []
