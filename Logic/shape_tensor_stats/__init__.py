@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 from ._errors import DataWarning, InputError
 from ._parallel import workers
 from ._record import Record
+from ._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from . import famis, io, report, samples, shapes, tensors
 
-__version__ = "0.1.0"
 __all__ = [
     "DataWarning",
     "InputError",

@@ -9,7 +9,6 @@ from measuring import peak_bytes, profile, seconds, table
 from shape_tensor_stats import famis
 from support.phantoms import volume
 
-
 STAGES = {
     "survey": "Looking over the values",
     "choose_noise": "Choosing the noise model",

@@ -2,7 +2,7 @@
 
 import typer
 
-from .. import __version__
+from .._version import __version__
 from . import _correspond, _demo, _famis, _landmarks, _outliers, _simulate, _tensor, _tensor_convert
 
 __all__ = ["main"]

@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__
 from .._errors import InputError
 from .._record import Record, record_input
 from .._types import PathLike
+from .._version import __version__
 
 SUMMARY = "summary.json"
 FORMAT_VERSION = 1

@@ -46,7 +46,8 @@ from support.slicer_app.shell import Application
 app = Application(folder)
 from ShapeTensorStatsLib.libraries import INSTALLABLE
 sys.modules.update(dict.fromkeys([*INSTALLABLE, "typer", "rich"]))  # importing these now fails
-app.load_module("MatchedPairOutliers").runTest()
+for name in ("MatchedPairOutliers", "TensorPowerMetrics", "FAMIS"):
+    app.load_module(name).runTest()
 """
 
 
@@ -82,7 +83,7 @@ def test_modules_start_from_a_checkout_without_heavy_libraries(checkout):
     assert_starts(checkout / "ShapeTensorStats", checkout)
 
 
-def test_outliers_need_no_library_that_slicer_lacks():
+def test_three_modules_analyse_without_any_library_that_slicer_lacks():
     run(sys.executable, "-c", WITHOUT_EXTRAS, ROOT / "Testing", ROOT / "ShapeTensorStats")
 
 

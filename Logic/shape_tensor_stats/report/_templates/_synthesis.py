@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ... import __version__, io
+from ... import io
 from ..._parallel import map_tasks
 from ..._progress import Progress, advance, stages, tracked
 from ..._types import Array, FloatArray
+from ..._version import __version__
 from ..._volume import Volume
 from ...io._output import output_file
 from ...io._tables import write_table
