@@ -72,7 +72,7 @@ def sample_residuals(series: Series, occupied: BoolArray) -> Residuals | None:
     if min(live.sum(), len(rows)) < _FEWEST_FRAMES or len(rows) * live.sum() < _FEWEST_VALUES:
         return None
     table = values[:, live]
-    even = table / np.sqrt(np.abs(table).sum(axis=1, keepdims=True)) ** (table.min() >= 0)
+    even = table / np.sqrt(table.sum(axis=1, keepdims=True)) if table.min() >= 0 else table
     scale = _frame_scale(even)
     basis, kept = _signal_basis(even / scale)
     removal = np.zeros((series.n_frames, series.n_frames))
