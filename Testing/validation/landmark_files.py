@@ -53,6 +53,6 @@ def section():
         "## Landmark files\n\n"
         "Each public data set is read with `io.read_landmarks`. The target is the stated numbers of "
         "specimens, landmarks and dimensions, and the first point of another reader within 1e-6; or, for a "
-        f"malformed file, a refusal with its cause. {agreeing} of {len(rows)} agree.\n\n"
+        f"malformed file, a refusal with its cause. {agreeing} of {len(rows)} agree, and any other is refused.\n\n"
         + table(["Data set", "Size", "Other reader", "Reading", "Difference"], rows)
     )
