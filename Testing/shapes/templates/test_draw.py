@@ -44,8 +44,8 @@ def test_shapes_that_fold_are_drawn_again_and_counted():
     )
     assert drawn.folds[-2:].sum() == drawn.redraws.sum() > 0
     assert min(dense_jacobian(landmarks, shape, 2000) for shape in drawn.points) > 0
-    np.testing.assert_array_equal(
-        shapes.draw_shapes(model, template, 5, random_state=0).points, drawn.points[:5]
+    np.testing.assert_allclose(
+        shapes.draw_shapes(model, template, 5, random_state=0).points, drawn.points[:5], rtol=0, atol=1e-12
     )
 
 

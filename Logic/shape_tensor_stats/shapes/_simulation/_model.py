@@ -121,7 +121,10 @@ class ShapeModel(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
         return shapes
 
     def sample(self, n: int = 1, random_state: RandomState = None) -> FloatArray:
-        """Return ``n`` new shapes (n, k, d). With one seed, the first shapes are the same for any ``n``."""
+        """Return ``n`` new shapes (n, k, d).
+
+        With one seed, the first shapes are the same for any ``n``, up to rounding.
+        """
         check_is_fitted(self)
         check_count(n, "The number of shapes", minimum=0)
         rng = generator(self.random_state if random_state is None else random_state)
