@@ -5,7 +5,12 @@ import numpy as np
 import pytest
 
 from shape_tensor_stats import InputError, io, report, samples, shapes
-from shape_tensor_stats.report._outliers._findings import caveats, findings, flagged_cases, reading
+from shape_tensor_stats.report._outliers._findings import (
+    case_reading,
+    flagged_cases,
+    outlier_caveats,
+    outlier_findings,
+)
 from support.paired_studies import clean_study, posed
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error:constrained_layout")
@@ -22,17 +27,17 @@ def result(sample):
 
 
 def test_the_findings_name_the_planted_cases_and_tell_a_slip_from_chance(sample, result):
-    text = " ".join(findings(result, sample.ids, sample.labels))
+    text = " ".join(outlier_findings(result, sample.ids, sample.labels))
     assert all(sample.ids[case] in text for case in sample.planted)
     assert "boy41 (at Gonion)" in text
     cases = flagged_cases(result)
     assert set(cases[:4]) == set(sample.planted)
-    assert "check its digitising" in reading(result, 40)
-    assert all("chance" in reading(result, case) for case in cases[4:])
+    assert "check its digitising" in case_reading(result, 40)
+    assert all("chance" in case_reading(result, case) for case in cases[4:])
 
 
 def test_the_caveats_give_the_false_alarms_and_what_was_not_relaxed(result):
-    text = " ".join(caveats(result))
+    text = " ".join(outlier_caveats(result))
     assert "Among 48 Gaussian cases" in text
     assert f"{result.false_alarms.rate:.0%} of studies" in text
     assert "never reaches the fence (affine)" in text
@@ -41,14 +46,14 @@ def test_the_caveats_give_the_false_alarms_and_what_was_not_relaxed(result):
 def test_a_broad_change_does_not_read_as_a_slip():
     before, after = clean_study(0, n=30, k=8)
     after[3] *= 1.3
-    assert "real change" in reading(shapes.paired_outliers(before, after), 3)
+    assert "real change" in case_reading(shapes.paired_outliers(before, after), 3)
 
 
 def test_swapped_landmarks_read_as_swapped(result):
     before, after = clean_study(0, n=30, k=8)
     after[3, [1, 4]] = after[3, [4, 1]]
-    assert "each other's place" in reading(shapes.paired_outliers(before, after), 3)
-    assert "Several landmarks" in reading(result, 28)
+    assert "each other's place" in case_reading(shapes.paired_outliers(before, after), 3)
+    assert "Several landmarks" in case_reading(result, 28)
 
 
 def test_the_files_hold_the_result(tmp_path):

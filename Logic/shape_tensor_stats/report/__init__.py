@@ -2,6 +2,13 @@
 
 from ._famis import save_famis
 from ._outliers import save_outliers
+from ._outliers._findings import case_reading as case_reading
+from ._outliers._findings import flagged_cases as flagged_cases
+from ._outliers._findings import flagging_subspaces as flagging_subspaces
+from ._outliers._findings import outlier_caveats as outlier_caveats
+from ._outliers._findings import outlier_findings as outlier_findings
+from ._outliers._findings import responsible_text as responsible_text
+from ._outliers._findings import screened_landmarks as screened_landmarks
 from ._simulation import save_simulation
 from ._templates import save_correspondence
 from ._tensors import (

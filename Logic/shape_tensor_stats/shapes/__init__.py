@@ -13,7 +13,12 @@ from ._outliers import (
     halfspace_depth,
     paired_outliers,
 )
+from ._outliers._deformation import CREASE as CREASE
+from ._outliers._deformation import Deformation as Deformation
+from ._outliers._deformation import deform_grid as deform_grid
+from ._outliers._false_alarms import TAIL as TAIL
 from ._simulation import Alignment, GaussianityTest, ModelChecks, check_model, gaussianity_test, procrustes
+from ._spline import ThinPlateSpline as ThinPlateSpline
 from ._templates import (
     Correspondence,
     DrawnShapes,

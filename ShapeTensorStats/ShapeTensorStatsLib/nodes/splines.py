@@ -32,7 +32,7 @@ class Spline:
     """The spline from ``source`` to ``target``, both (k, 3) in world space. It is 2D if they are planar."""
 
     def __init__(self, source: FloatArray, target: FloatArray) -> None:
-        from shape_tensor_stats.shapes._spline import ThinPlateSpline
+        from shape_tensor_stats.shapes import ThinPlateSpline
 
         self._axes = facing(source)
         local = source @ self._axes.T
@@ -62,7 +62,7 @@ class Spline:
 
         In 3D the grid passes through the landmark that moves most.
         """
-        from shape_tensor_stats.shapes._outliers._deformation import deform_grid
+        from shape_tensor_stats.shapes import deform_grid
 
         field = deform_grid(self._local, (0, 1), _SQUARES * _STEPS_PER_SQUARE)
         moved = (field.nodes + magnification * (field.moved - field.nodes)) @ self._used + self._centre

@@ -47,7 +47,7 @@ class FindOutliers(Analysis[Settings, Study]):
         return work
 
     def first_view(self, result: Study) -> dict[str, Any]:
-        from shape_tensor_stats.report._outliers._findings import flagged_cases, flagging_subspaces
+        from shape_tensor_stats.report import flagged_cases, flagging_subspaces
 
         case = next(iter(flagged_cases(result.outliers)), 0)
         subspace = next(iter(flagging_subspaces(result.outliers, case)), "shape")
@@ -70,14 +70,14 @@ class FindOutliers(Analysis[Settings, Study]):
             views.look_at(read_points(outputs["first" if settings.view == "case" else "reference"])[0])
 
     def findings(self, result: Study) -> list[str]:
-        from shape_tensor_stats.report._outliers._findings import findings
+        from shape_tensor_stats.report import outlier_findings
 
-        return findings(result.outliers, result.pairs.ids, result.pairs.after.labels)
+        return outlier_findings(result.outliers, result.pairs.ids, result.pairs.after.labels)
 
     def caveats(self, result: Study) -> list[str]:
-        from shape_tensor_stats.report._outliers._findings import caveats
+        from shape_tensor_stats.report import outlier_caveats
 
-        return caveats(result.outliers)
+        return outlier_caveats(result.outliers)
 
     def numbers(self, result: Study) -> Iterable[ArrayLike]:
         return result.pairs.before.points, result.pairs.after.points, result.relaxed_set("affine")

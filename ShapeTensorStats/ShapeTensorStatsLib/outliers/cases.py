@@ -18,7 +18,7 @@ _CURVE_STEPS = 13
 
 def write_cases(study: Study, settings: Settings, outputs: Outputs) -> None:
     """Write a row per subject: those that anything flags, most unusual first, and then the others."""
-    from shape_tensor_stats.report._outliers import _findings as words
+    from shape_tensor_stats import report as words
 
     found, subspace, labels = study.outliers, study.outliers[settings.subspace], study.pairs.after.labels
     flagged = words.flagged_cases(found)
@@ -37,7 +37,7 @@ def write_cases(study: Study, settings: Settings, outputs: Outputs) -> None:
         "outlier_in": [", ".join(words.flagging_subspaces(found, row)) for row in flagged] + unflagged,
         "screened": [", ".join(labels[j] for j in words.screened_landmarks(found, row)) for row in flagged]
         + unflagged,
-        "reading": [words.reading(found, row) for row in flagged] + unflagged,
+        "reading": [words.case_reading(found, row) for row in flagged] + unflagged,
     }
     name = _("Cases ({subspace})").format(subspace=settings.subspace)
     write_table(outputs.node("cases", TABLE, name), columns)

@@ -34,7 +34,7 @@ def write_shapes(study: Study, settings: Settings, outputs: Outputs) -> None:
 
 
 def _write_case(study: Study, settings: Settings, outputs: Outputs) -> tuple[FloatArray, FloatArray]:
-    from shape_tensor_stats.report._outliers._findings import screened_landmarks
+    from shape_tensor_stats.report import screened_landmarks
 
     row, subspace, labels = (
         study.row_of(settings.case),

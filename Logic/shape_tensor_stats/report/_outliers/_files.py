@@ -7,12 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..._progress import Progress, tracked
-from ...io._landmarks._planes import Planes
-from ...io._landmarks._population import Landmarks
-from ...io._landmarks._write import write_landmarks
-from ...io._names import file_stems
-from ...io._tables import write_table
-from ...shapes._outliers import PairedOutliers, SubspaceOutliers
+from ...io import Landmarks, Planes, file_stems, write_landmarks, write_table
+from ...shapes import PairedOutliers, SubspaceOutliers
 from ._findings import Names, flagged_cases, screened_landmarks
 
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._types import FloatArray
-from ...shapes._outliers import PairedOutliers, SubspaceOutliers
-from ...shapes._outliers._false_alarms import TAIL
+from ...shapes import TAIL, PairedOutliers, SubspaceOutliers
 
 _MOST_NAMED = 5
 _MANY = 0.1  # a screen that flags more than this share of the subjects is seeing heavy tails
@@ -34,7 +33,7 @@ def names_for(result: PairedOutliers, ids: Sequence[str] | None, labels: Sequenc
     )
 
 
-def findings(
+def outlier_findings(
     result: PairedOutliers, ids: Sequence[str] | None = None, labels: Sequence[str] | None = None
 ) -> list[str]:
     names = names_for(result, ids, labels)
@@ -44,7 +43,7 @@ def findings(
     return [*_bagplot_findings(result, names), _screen_finding(result, names)]
 
 
-def caveats(result: PairedOutliers) -> list[str]:
+def outlier_caveats(result: PairedOutliers) -> list[str]:
     chance, n = result.false_alarms, len(result.changes)
     seen = [s.explained_variance_ratio[:2].sum() for s in result.values() if s.explained_variance_ratio.any()]
     rate = "over 99%" if chance.rate > 0.99 else f"{chance.rate:.0%}"
@@ -97,7 +96,7 @@ def screened_landmarks(result: PairedOutliers, case: int) -> list[int]:
     return [int(landmark) for landmark in order if result.screen.flagged[case, landmark]]
 
 
-def reading(result: PairedOutliers, case: int) -> str:
+def case_reading(result: PairedOutliers, case: int) -> str:
     """Return what a flagged case most looks like."""
     count = result.screen.flagged[case].sum()
     if count == 1:

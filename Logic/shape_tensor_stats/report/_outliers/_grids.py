@@ -7,11 +7,9 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._types import FloatArray
-from ...shapes._outliers import PairedOutliers
-from ...shapes._outliers._deformation import CREASE, Deformation, deform_grid
-from ...shapes._spline import ThinPlateSpline
+from ...shapes import CREASE, Deformation, PairedOutliers, ThinPlateSpline, deform_grid
 from .._figures import BLUE, GREEN, GREY, PAGE_WIDTH, RED, Picture, picture
-from ._findings import Names, called, flagging_subspaces, reading, screened_landmarks
+from ._findings import Names, called, case_reading, flagging_subspaces, screened_landmarks
 
 _CELLS, _CELLS_PER_LINE, _CELLS_PER_ARROW = 72, 3, 6
 _VISIBLE = 0.1  # the largest displacement is magnified up to this share of the shape's extent
@@ -83,7 +81,7 @@ def case_picture(result: PairedOutliers, case: int, names: Names) -> Picture:
     subject = called(names.ids[case], "Subject")
     titles = [f"{subject[:16]}: change{_times(whole)}", f"Its unusual part{_times(factor)}"]
     titles += ["Curve décolletage", "After relaxation"] if relaxing else ["Landmarks"]
-    caption = f"{subject}. {reading(result, case)}. " + (
+    caption = f"{subject}. {case_reading(result, case)}. " + (
         f"Relaxed in {relaxing}." if relaxing else "Not relaxed."
     )
     with picture(caption, height=_height(reference, len(titles))) as drawn:

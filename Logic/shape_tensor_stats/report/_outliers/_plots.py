@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...shapes._outliers import PairedOutliers, SubspaceOutliers
+from ...shapes import PairedOutliers, SubspaceOutliers
 from .._figures import BLUE, GREY, RED, SKY, Picture, picture
 from ._findings import Names
 

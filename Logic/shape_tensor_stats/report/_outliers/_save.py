@@ -7,21 +7,21 @@ import numpy as np
 
 from ..._progress import Progress, advance, stages, tracked
 from ..._types import PathLike
-from ...io._output import output_folder
-from ...shapes._outliers import PairedOutliers
+from ...io import output_folder
+from ...shapes import PairedOutliers
 from .._page import Page, Section, Table, write_report
 from ._files import summarise, write_relaxed, write_tables
 from ._findings import (
     Names,
     called,
-    caveats,
-    findings,
+    case_reading,
     flagged_cases,
     flagging_subspaces,
     listed,
     names_for,
+    outlier_caveats,
+    outlier_findings,
     ratio_text,
-    reading,
     responsible_text,
     screened_landmarks,
 )
@@ -75,8 +75,8 @@ def save_outliers(
             _warps_section(result, names, drawing_warps),
             _pairing_section(names, pairs),
         ]
-        lines = findings(result, names.ids, names.labels)
-        page = Page("Outliers in matched pairs", lines, caveats(result), sections, _REFERENCE)
+        lines = outlier_findings(result, names.ids, names.labels)
+        page = Page("Outliers in matched pairs", lines, outlier_caveats(result), sections, _REFERENCE)
         write_report(folder, NAME, page, summarise(result, names) | _pairing_summary(pairs))
     advance(progress, 1.0)
 
@@ -125,7 +125,7 @@ def _case_row(result: PairedOutliers, case: int, names: Names) -> tuple[str, ...
         listed(ratios) or "–",
         responsible,
         listed(screened, 3) or "–",
-        reading(result, case),
+        case_reading(result, case),
     )
 
 
