@@ -7,8 +7,7 @@ from typing import Any
 from .. import famis, io
 from .._grid import same_voxels
 from .._types import Array
-from ..io._curve import read_curve
-from ..io._factor_texts import by_factor, zero_frames
+from ..io import by_factor, read_curve, zero_frames
 
 _ITERATION = ("constraint", "model", "threshold", "iterations", "max_negative", "tolerance")
 

@@ -1,12 +1,24 @@
 """Factor analysis of image sequences (Buvat, Benali and Di Paola 1998)."""
 
-from ._analyse import analyse
-from ._analysis import Analysis
-from ._bootstrap import Bootstrap, bootstrap
+# In the order of the paper. Each subpackage says which of its files are the paper's, and which are ours.
+#
+#   _sequence, _noise   the data x and their variance
+#   _preprocessing      2.2.1  pixels to trixels
+#   _orthogonal         2.2.2  trixels to the study space
+#   _oblique            2.2.3  the study space to factors
+#   _images             2.3    factors to images, with the variance of both
+#   _limits                    what those variances leave out
+#   _workflow                  `analyse`, which runs these steps
+
 from ._estimate import Estimate
-from ._frames import Frames
-from ._oblique import Oblique
-from ._projection import Projection, project
+from ._images._projection import Projection, project
+from ._images._thresholds import RULES as RULES
+from ._limits._bootstrap import Bootstrap, bootstrap
+from ._oblique._iteration import Oblique
+from ._sequence._frames import Frames
+from ._sequence._series import as_regions as as_regions
+from ._workflow._analyse import analyse
+from ._workflow._result import Analysis
 
 __all__ = [
     "Analysis",

@@ -1,5 +1,12 @@
 """Results to a folder: files that Slicer opens, ``summary.json`` and a self-contained ``report.html``."""
 
+from ._famis import FactorReport as FactorReport
+from ._famis import factor_report as factor_report
+from ._famis import famis_caveats as famis_caveats
+from ._famis import famis_curve_columns as famis_curve_columns
+from ._famis import famis_findings as famis_findings
+from ._famis import famis_measure_columns as famis_measure_columns
+from ._famis import famis_region_columns as famis_region_columns
 from ._famis import save_famis
 from ._outliers import save_outliers
 from ._outliers._findings import case_reading as case_reading

@@ -49,18 +49,23 @@ class FindFactors(Analysis[Settings, Factors]):
         write_evidence(result.study, outputs)
 
     def show(self, result: Factors, settings: Settings, outputs: Outputs) -> None:
-        from shape_tensor_stats.report._famis._files import curve_columns, measure_columns, region_columns
-
         check_between(settings.confidence, "confidence", 0, 100)
         study = result.at(settings)
         if settings.factor not in range(len(study.names)):
             raise sts.InputError(_("factor counts from 0 to {last}.").format(last=len(study.names) - 1))
         write_limits(study, result.affine, outputs, restyle=False)
         write_curves(study, settings, outputs)
-        write_table(outputs.node("factors", TABLE, _("Factors by frame")), curve_columns(study))
-        write_table(outputs.node("measures", TABLE, _("Measures of the factors")), measure_columns(study))
+        write_table(
+            outputs.node("factors", TABLE, _("Factors by frame")), sts.report.famis_curve_columns(study)
+        )
+        write_table(
+            outputs.node("measures", TABLE, _("Measures of the factors")),
+            sts.report.famis_measure_columns(study),
+        )
         if study.regions is not None:
-            write_table(outputs.node("regions", TABLE, _("Totals by region")), region_columns(study))
+            write_table(
+                outputs.node("regions", TABLE, _("Totals by region")), sts.report.famis_region_columns(study)
+            )
 
     def lay_out(self, settings: Settings, outputs: Outputs) -> None:
         image = read_volume(outputs[f"image_{settings.factor + 1}"])
@@ -79,14 +84,10 @@ class FindFactors(Analysis[Settings, Factors]):
             views.show_volumes(_shown(settings, outputs), fit=False)
 
     def findings(self, result: Factors) -> list[str]:
-        from shape_tensor_stats.report._famis._findings import findings
-
-        return findings(result.study)
+        return sts.report.famis_findings(result.study)
 
     def caveats(self, result: Factors) -> list[str]:
-        from shape_tensor_stats.report._famis._findings import caveats
-
-        return caveats(result.study)
+        return sts.report.famis_caveats(result.study)
 
     def numbers(self, result: Factors) -> Iterable[ArrayLike]:
         study = result.study

@@ -15,7 +15,7 @@ from .settings import Settings
 from .study import Factors
 
 if TYPE_CHECKING:
-    from shape_tensor_stats.report._famis._study import Study
+    from shape_tensor_stats.report import FactorReport
 
 _POOR_FIT = 3.0  # the top of the window of χ², which is 1 where only noise is left
 
@@ -41,7 +41,7 @@ def write_images(factors: Factors, outputs: Outputs) -> None:
         write("background", _("Subtracted background"), result.background, INFERNO)
 
 
-def write_limits(study: "Study", affine: FloatArray, outputs: Outputs, *, restyle: bool) -> None:
+def write_limits(study: "FactorReport", affine: FloatArray, outputs: Outputs, *, restyle: bool) -> None:
     """Write the limits and the thresholded images. Unless ``restyle``, they keep the user's windows."""
     lower, upper = study.result.limits(study.level)
     for k, name in enumerate(study.names):
@@ -62,7 +62,7 @@ def write_limits(study: "Study", affine: FloatArray, outputs: Outputs, *, restyl
                 write_volume(outputs.node(role, SCALAR_VOLUME, title), volume)
 
 
-def write_curves(study: "Study", settings: Settings, outputs: Outputs) -> None:
+def write_curves(study: "FactorReport", settings: Settings, outputs: Outputs) -> None:
     """Write every factor's curve, and the limits of the chosen one. Slicer cannot shade a band."""
     result, times, chosen = study.result, study.times, settings.factor
 
@@ -90,7 +90,7 @@ def write_curves(study: "Study", settings: Settings, outputs: Outputs) -> None:
     )
 
 
-def write_evidence(study: "Study", outputs: Outputs) -> None:
+def write_evidence(study: "FactorReport", outputs: Outputs) -> None:
     strength = study.result.evidence.strength
     numbers = np.arange(1, len(strength) + 1)
     series = [

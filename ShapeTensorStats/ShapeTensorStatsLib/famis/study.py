@@ -17,7 +17,7 @@ from .settings import Settings
 
 if TYPE_CHECKING:
     from shape_tensor_stats.io import ImageSequence, Volume
-    from shape_tensor_stats.report._famis._study import Study
+    from shape_tensor_stats.report import FactorReport
 
 PAPERS_SETTINGS = ("model", "threshold", "iterations", "max_negative", "tolerance")
 
@@ -26,17 +26,17 @@ PAPERS_SETTINGS = ("model", "threshold", "iterations", "max_negative", "toleranc
 class Factors:
     """What `famis.analyse` and `famis.bootstrap` gave, in ``study.result`` and ``study.bootstrap``."""
 
-    study: "Study"
+    study: "FactorReport"
     affine: FloatArray
 
-    def at(self, settings: Settings) -> "Study":
+    def at(self, settings: Settings) -> "FactorReport":
         """Return the study with the chosen confidence level and rule."""
         return replace(self.study, level=settings.level, rule=settings.rule)
 
 
 def factor_analysis(settings: Settings) -> Callable[[Progress], Factors]:
     """Copy the nodes, and return the work, which is safe in any thread."""
-    from shape_tensor_stats.report._famis._study import study_of
+    from shape_tensor_stats.report import factor_report
 
     given = read_sequence(settings.sequence) if settings.source == "scene" else None
     regions = Segments.of(settings.regions, settings.regions_segments)
@@ -58,7 +58,7 @@ def factor_analysis(settings: Settings) -> Callable[[Progress], Factors]:
             limits = sts.famis.bootstrap(
                 result, settings.bootstrap, regions=places, random_state=settings.seed, progress=repeating
             )
-        study = study_of(result, names=names, regions=places, region_names=place_names, bootstrap=limits)
+        study = factor_report(result, names=names, regions=places, region_names=place_names, bootstrap=limits)
         return Factors(study, sequence.affine)
 
     return work
@@ -66,8 +66,7 @@ def factor_analysis(settings: Settings) -> Callable[[Progress], Factors]:
 
 def _options(settings: Settings) -> Callable[["ImageSequence"], dict[str, Any]]:
     from shape_tensor_stats._grid import same_voxels
-    from shape_tensor_stats.io._curve import read_curve
-    from shape_tensor_stats.io._factor_texts import zero_frames
+    from shape_tensor_stats.io import read_curve, zero_frames
 
     mask = Segments.of(settings.mask, settings.mask_segment)
     variance, image = (node and read_volume(node) for node in (settings.variance, settings.known_image))

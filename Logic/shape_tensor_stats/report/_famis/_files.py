@@ -9,20 +9,18 @@ from ..._progress import Progress, tracked
 from ..._types import FloatArray
 from ..._volume import Volume
 from ...famis import Estimate
-from ...io._names import file_stems
-from ...io._tables import write_table
-from ...io._volumes import write_volume
+from ...io import file_stems, write_table, write_volume
+from ._content import FactorReport
 from ._findings import ambiguity_widths, background_share, mean_chi_square
-from ._study import Study
 
 
-def curve_columns(study: Study) -> dict[str, Any]:
+def curve_columns(report: FactorReport) -> dict[str, Any]:
     """Return a row for each frame: every factor, its curve, and the limits and the band of that curve."""
-    result = study.result
-    limits, band = study.curve_limits, result.ambiguity
+    result = report.result
+    limits, band = report.curve_limits, result.ambiguity
     parts = {
         "factor": result.factors,
-        "factor sd": np.sqrt(study.factors.variance),
+        "factor sd": np.sqrt(report.factors.variance),
         "curve": result.curves,
         "lower": limits[0],
         "upper": limits[1],
@@ -30,53 +28,53 @@ def curve_columns(study: Study) -> dict[str, Any]:
         "band upper": result.as_curves(band[1]),
     }
     columns: dict[str, Any] = {str(result.frames.label): result.frames.times}
-    for k, name in enumerate(study.names):
+    for k, name in enumerate(report.names):
         columns |= {f"{name} {part}": values[:, k] for part, values in parts.items()}
     if result.background_curve is not None:
         columns["subtracted background curve"] = result.background_curve
     return columns | {"chi-square": result.frame_chi_square}
 
 
-def measure_columns(study: Study) -> dict[str, Any]:
+def measure_columns(report: FactorReport) -> dict[str, Any]:
     """Return a row for each factor. Only the bootstrap gives limits for shares and peaks."""
-    result, bootstrap = study.result, study.bootstrap
-    unknown = np.full(len(study.names), np.nan)
+    result, bootstrap = report.result, report.bootstrap
+    unknown = np.full(len(report.names), np.nan)
     shares = bootstrap.shares if bootstrap else Estimate(result.shares, unknown)
     peaks = bootstrap.peak_times if bootstrap else Estimate(result.peak_times, unknown)
     return {
-        "factor": study.names,
-        **_with_limits("total", study.totals, study.level),
-        **_with_limits("share", shares, study.level),
-        **_with_limits("peak", peaks, study.level),
+        "factor": report.names,
+        **_with_limits("total", report.totals, report.level),
+        **_with_limits("share", shares, report.level),
+        **_with_limits("peak", peaks, report.level),
         "ambiguity": ambiguity_widths(result),
     }
 
 
-def region_columns(study: Study) -> dict[str, Any]:
+def region_columns(report: FactorReport) -> dict[str, Any]:
     """Return a row for each region and factor, or no columns without regions."""
-    if study.by_region is None:
+    if report.by_region is None:
         return {}
     return {
-        "region": [region for region in study.region_names for _ in study.names],
-        "factor": study.names * len(study.region_names),
-        **_with_limits("total", study.by_region[0], study.level),
-        **_with_limits("split", study.by_region[1], study.level),
+        "region": [region for region in report.region_names for _ in report.names],
+        "factor": report.names * len(report.region_names),
+        **_with_limits("total", report.by_region[0], report.level),
+        **_with_limits("split", report.by_region[1], report.level),
     }
 
 
-def write_tables(folder: Path, study: Study) -> None:
-    write_table(folder / "factors.csv", curve_columns(study))
-    write_table(folder / "measures.csv", measure_columns(study))
-    if study.regions is not None:
-        write_table(folder / "regions.csv", region_columns(study))
+def write_tables(folder: Path, report: FactorReport) -> None:
+    write_table(folder / "factors.csv", curve_columns(report))
+    write_table(folder / "measures.csv", measure_columns(report))
+    if report.regions is not None:
+        write_table(folder / "regions.csv", region_columns(report))
 
 
-def write_images(folder: Path, study: Study, affine: FloatArray, progress: Progress) -> None:
-    result = study.result
-    stacks = {"images": result.images, "variance": result.image_variance, "thresholded": study.thresholded}
-    if study.bootstrap is not None:
-        stacks["bootstrap-variance"] = study.bootstrap.images.variance
-    stems = file_stems(study.names)
+def write_images(folder: Path, report: FactorReport, affine: FloatArray, progress: Progress) -> None:
+    result = report.result
+    stacks = {"images": result.images, "variance": result.image_variance, "thresholded": report.thresholded}
+    if report.bootstrap is not None:
+        stacks["bootstrap-variance"] = report.bootstrap.images.variance
+    stems = file_stems(report.names)
     images = {
         f"{kind}/{stem}": stack[..., k] for kind, stack in stacks.items() for k, stem in enumerate(stems)
     }
@@ -91,12 +89,12 @@ def as_volume(image: FloatArray) -> FloatArray:
     return image.reshape(*image.shape, 1, 1, 1)[(...,) + (0,) * image.ndim]
 
 
-def summarise(study: Study) -> dict[str, Any]:
-    result = study.result
+def summarise(report: FactorReport) -> dict[str, Any]:
+    result = report.result
     return {
-        "n_factors": len(study.names),
+        "n_factors": len(report.names),
         "n_factors_chosen": result._chosen,
-        "names": study.names,
+        "names": report.names,
         "noise": result.noise,
         "noise_correlations": result._noise.correlations,
         "grouping": result._plan.blocks.side,
@@ -104,17 +102,17 @@ def summarise(study: Study) -> dict[str, Any]:
         "background_share": background_share(result),
         "chi_square": mean_chi_square(result),
         "evidence": {"strength": result.evidence.strength, "residual": result.evidence.residual},
-        "level": study.level,
-        "rule": study.rule,
-        "bootstrap_replicates": study.bootstrap.n_replicates if study.bootstrap else 0,
+        "level": report.level,
+        "rule": report.rule,
+        "bootstrap_replicates": report.bootstrap.n_replicates if report.bootstrap else 0,
         "times": result.frames.times,
         "time_label": result.frames.label,
-        "curve_unit": study.curve_unit,
+        "curve_unit": report.curve_unit,
         "factors": result.factors,
         "shares": result.shares,
         "peak_times": result.peak_times,
-        "measures": measure_columns(study),
-        "regions": region_columns(study),
+        "measures": measure_columns(report),
+        "regions": region_columns(report),
     }
 
 

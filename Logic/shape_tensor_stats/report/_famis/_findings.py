@@ -7,33 +7,38 @@ import numpy as np
 
 from ..._types import FloatArray
 from ...famis import Analysis, Frames
-from ._study import Study
+from ._content import FactorReport
 
 _POOR_FIT = 1.25
 _WIDE_BAND = 0.25
 
 
-def findings(study: Study) -> list[str]:
-    result = study.result
+def findings(report: FactorReport) -> list[str]:
+    result = report.result
     what = "counts" if result.frames.unit == "counts" else "signal"
     described = [
         f"{name} peaks at {position_text(peak, result.frames)} and holds {share:.0%}"
-        for name, peak, share in zip(study.names, result.peak_times, result.shares, strict=True)
+        for name, peak, share in zip(report.names, result.peak_times, result.shares, strict=True)
     ]
     described[0] += f" of the factors' {what}"
-    return [_count_finding(result), f"{'; '.join(described)}.", *_region_finding(study), _fit_finding(result)]
+    return [
+        _count_finding(result),
+        f"{'; '.join(described)}.",
+        *_region_finding(report),
+        _fit_finding(result),
+    ]
 
 
-def caveats(study: Study) -> list[str]:
-    result, lines = study.result, []
+def caveats(report: FactorReport) -> list[str]:
+    result, lines = report.result, []
     widths = ambiguity_widths(result)
-    if wide := [name for name, width in zip(study.names, widths, strict=True) if width > _WIDE_BAND]:
+    if wide := [name for name, width in zip(report.names, widths, strict=True) if width > _WIDE_BAND]:
         lines.append(
             f"The data alone do not fix {_listed(wide)}: any curve in the grey band may fit as well, with "
             "other shares. The curves given are those of the purest pixels, and are mixtures if no pixel "
             "shows a structure alone. Confidence limits do not cover that."
         )
-    if overlaid := [study.names[k] for k in result._fit.solution.overlaid]:
+    if overlaid := [report.names[k] for k in result._fit.solution.overlaid]:
         lines.append(
             f"{_listed(overlaid)} seemed to lie on top of another factor, whose share was taken away. That "
             "suits a planar image; for a slice or a volume, turn overlap off."
@@ -43,7 +48,7 @@ def caveats(study: Study) -> list[str]:
             "A smooth background was measured around the structures and subtracted. It holds "
             f"{background_share(result):.0%} of the whole signal and is in no factor image."
         )
-    if study.bootstrap is None:
+    if report.bootstrap is None:
         lines.append(
             "The limits of the images take the factors as exact, and those of the factors take the images as "
             "exact, so a narrow interval can surround a biased value. A bootstrap takes neither as exact."
@@ -93,22 +98,22 @@ def _count_finding(result: Analysis) -> str:
     )
 
 
-def _region_finding(study: Study) -> list[str]:
+def _region_finding(report: FactorReport) -> list[str]:
     """Describe the factors that two separate regions, such as the kidneys, share unevenly."""
-    if study.by_region is None or study.regions is None:
+    if report.by_region is None or report.regions is None:
         return []
-    if study.regions.shape[-1] != 2 or study.regions.all(axis=-1).any():
+    if report.regions.shape[-1] != 2 or report.regions.all(axis=-1).any():
         return []
-    split = study.by_region[1]
-    lower, upper = split.limits(study.level)
+    split = report.by_region[1]
+    lower, upper = split.limits(report.level)
     shared = [k for k, part in enumerate(split.value[0]) if 0.05 < part < 0.95]
     uneven = [k for k in shared if not lower[0, k] <= 0.5 <= upper[0, k]]
     parts = [
-        f"{split.value[0, k]:.1%} of {study.names[k]} ({lower[0, k]:.1%} to {upper[0, k]:.1%})"
+        f"{split.value[0, k]:.1%} of {report.names[k]} ({lower[0, k]:.1%} to {upper[0, k]:.1%})"
         for k in uneven or shared
     ]
-    first, second = study.region_names
-    return [f"{first}, against {second}, holds {_listed(parts)}, with {study.limits_text}."] if parts else []
+    first, second = report.region_names
+    return [f"{first}, against {second}, holds {_listed(parts)}, with {report.limits_text}."] if parts else []
 
 
 def _fit_finding(result: Analysis) -> str:

@@ -11,12 +11,12 @@ from ..._progress import Progress, advance, stages
 from ..._types import PathLike
 from ..._volume import as_affine
 from ...famis import Analysis, Bootstrap
-from ...io._output import output_folder
+from ...io import output_folder
 from .._page import Page, Section, Table, write_report
+from ._content import FactorReport, factor_report
 from ._files import measure_columns, region_columns, summarise, write_images, write_tables
 from ._findings import caveats, findings
 from ._plots import curves_picture, evidence_picture, image_pictures, limits_picture, residual_picture
-from ._study import Study, study_of
 
 NAME = "famis"
 _REFERENCE = (
@@ -52,7 +52,7 @@ def save_famis(
     bootstrap : of this result and these regions. Its limits replace the paper's in the tables and curves.
     level, rule : of the limits, and of the thresholded images as in `famis.Projection.thresholded`.
     """
-    study = study_of(
+    report = factor_report(
         result,
         names=names,
         regions=regions,
@@ -68,44 +68,44 @@ def save_famis(
     grid = np.eye(4) if affine is None else as_affine(affine)
     writing, drawing = stages(progress, 1, 2)
     with output_folder(out, NAME) as folder:
-        write_tables(folder, study)
-        write_images(folder, study, grid, writing)
+        write_tables(folder, report)
+        write_images(folder, report, grid, writing)
         sections = [
-            Section("Factors", [curves_picture(study), _measures_table(study)]),
-            Section("Factor images", image_pictures(study, grid)),
-            *([] if study.regions is None else [Section("Totals by region", [_regions_table(study)])]),
+            Section("Factors", [curves_picture(report), _measures_table(report)]),
+            Section("Factor images", image_pictures(report, grid)),
+            *([] if report.regions is None else [Section("Totals by region", [_regions_table(report)])]),
         ]
         advance(drawing, 0.5)
         sections += [
-            Section("How sure the factors are", [limits_picture(study)]),
+            Section("How sure the factors are", [limits_picture(report)]),
             Section(
-                "The fit", [_method_text(result), evidence_picture(study), residual_picture(study, grid)]
+                "The fit", [_method_text(result), evidence_picture(report), residual_picture(report, grid)]
             ),
         ]
         page = Page(
-            "Factor analysis of an image sequence", findings(study), caveats(study), sections, _REFERENCE
+            "Factor analysis of an image sequence", findings(report), caveats(report), sections, _REFERENCE
         )
-        write_report(folder, NAME, page, summarise(study))
+        write_report(folder, NAME, page, summarise(report))
     advance(progress, 1.0)
 
 
-def _measures_table(study: Study) -> Table:
-    columns = measure_columns(study)
+def _measures_table(report: FactorReport) -> Table:
+    columns = measure_columns(report)
     return Table(
-        f"In brackets: {study.limits_text}. A total is the sum over all pixels and frames.",
+        f"In brackets: {report.limits_text}. A total is the sum over all pixels and frames.",
         {
-            "Factor": study.names,
+            "Factor": report.names,
             "Total": _ranges(columns, "total"),
             "Share": _ranges(columns, "share", percent=True),
-            f"Peak: {study.result.frames.label}": _ranges(columns, "peak"),
+            f"Peak: {report.result.frames.label}": _ranges(columns, "peak"),
         },
     )
 
 
-def _regions_table(study: Study) -> Table:
-    columns = region_columns(study)
+def _regions_table(report: FactorReport) -> Table:
+    columns = region_columns(report)
     return Table(
-        f"In brackets: {study.limits_text}. The split is a region's part of the total in all regions.",
+        f"In brackets: {report.limits_text}. The split is a region's part of the total in all regions.",
         {
             "Region": columns["region"],
             "Factor": columns["factor"],

@@ -1,0 +1,1 @@
+"""Ours: what the paper's variances leave out. Error in factors and images at once, and ambiguity."""

@@ -1,0 +1,81 @@
+"""How many dimensions the study space needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._types import FloatArray
+from .._filters import ratio
+from .._noise._residuals import noise_edge
+from .._preprocessing._trixels import Trixels
+
+MOST_CHOSEN = 5
+_USUAL = 3
+_CLEAR = 1.3
+_MARGIN, _CORRELATED_MARGIN = 1.03, 1.3  # for what the model of the noise leaves out
+_SHOWN = 10
+_COARSER_GRIDS = 2
+_FEWEST_BLOCKS, _FRAMES_TO_PAIR = 25, 24
+_ENOUGH_STRUCTURE = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """How many factors the data show, for 1, 2, ... factors.
+
+    Attributes
+    ----------
+    strength : each component's singular value over the largest that noise alone gives; above 1 it is real.
+    residual : χ² per degree of freedom that the best fit of that rank leaves; near 1 only noise is left.
+    """
+
+    strength: FloatArray
+    residual: FloatArray
+
+    @property
+    def n_significant(self) -> int:
+        """The number of components that stand out of the noise."""
+        return int(np.count_nonzero(self.strength > 1))
+
+
+def weigh_evidence(trixels: Trixels) -> Evidence:
+    """Compare the components with the noise, also in larger blocks and frames, which show faint ones."""
+    grids = [trixels]
+    while len(grids) <= _COARSER_GRIDS and (coarser := grids[-1].halved()).occupied.sum() >= _FEWEST_BLOCKS:
+        grids.append(coarser)
+    if trixels.values.shape[-1] >= _FRAMES_TO_PAIR:
+        grids.append(grids[-1].paired())
+    return max(map(_evidence, grids), key=lambda evidence: min(evidence.n_significant, MOST_CHOSEN + 1))
+
+
+def suggested_count(evidence: Evidence) -> int:
+    """Return the number of significant components, less any tail of faint or minor ones."""
+    found, clear = evidence.n_significant, int(np.count_nonzero(evidence.strength > _CLEAR))
+    if found <= MOST_CHOSEN:
+        return max(found if found <= clear + 1 else max(clear, min(found, _USUAL)), 1)
+    excess = evidence.strength[1 : evidence.n_significant] ** 2 - 1
+    return min(2 + int(np.searchsorted(np.cumsum(excess), _ENOUGH_STRUCTURE * excess.sum())), MOST_CHOSEN)
+
+
+def _evidence(trixels: Trixels) -> Evidence:
+    values, variance = trixels.values[trixels.occupied], trixels.variance[trixels.occupied]
+    live = variance.any(axis=0)
+    if not live.all():
+        values, variance = values[:, live], variance[:, live]
+    rows, columns = values.shape
+    by_column = 1 / variance.mean(axis=0)
+    for _ in range(3):  # Sinkhorn's scaling, to a mean variance of 1 in every row and column
+        by_row = columns / (variance @ by_column)
+        by_column = rows / (by_row @ variance)
+    table = values * np.sqrt(by_row)[:, None] * np.sqrt(by_column)
+    powers = np.maximum(np.linalg.eigvalsh(table.T @ table)[::-1][: min(rows, columns)], 0)
+
+    ranks = np.arange(1, len(powers) + 1)
+    residual = ratio(powers.sum() - np.cumsum(powers), (rows - ranks) * (columns - ranks))
+    level, independent = 1.0, float(rows)
+    if trixels.inflation > 1:  # a block's noise exceeds the sum of its pixels', and neighbours share it
+        level = float(np.clip(residual[len(powers) // 3], 1, trixels.inflation))
+        independent = max(rows * level / trixels.inflation, 1)
+    margin = _MARGIN if trixels.inflation == 1 else _CORRELATED_MARGIN
+    edge = margin * level * noise_edge(independent, columns) * rows / independent
+    return Evidence(np.sqrt(powers / edge)[:_SHOWN], residual[:_SHOWN] / level)

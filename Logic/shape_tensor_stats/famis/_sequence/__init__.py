@@ -1,0 +1,1 @@
+"""The input: pixels as a table of curves, and what is known of the frames."""

@@ -1,0 +1,62 @@
+"""The result of a factor analysis."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..._types import FloatArray
+from .._estimate import Estimate
+from .._images._projection import Projection
+from .._limits._ambiguity import ambiguity_band
+from .._orthogonal._count import Evidence
+from .._sequence._frames import exposure
+from ._plan import Fit, Plan
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Analysis(Projection):
+    """A `Projection` onto factors that were found from the data, each summing to 1.
+
+    Attributes
+    ----------
+    factor_variance : (P, K), if the images are taken as exact (eq. 8). `bootstrap` takes neither as exact.
+    evidence : for the number of factors: ``strength`` of each component over the noise, ``residual`` χ² after
+        each, and ``n_significant``.
+    """
+
+    factor_variance: FloatArray
+    evidence: Evidence
+    _plan: Plan = field(repr=False)
+    _fit: Fit = field(repr=False)
+    _chosen: bool = field(repr=False)
+
+    def factor_limits(self, level: float = 0.95) -> tuple[FloatArray, FloatArray]:
+        """Return the lower and upper confidence limits of the factors."""
+        return Estimate(self.factors, self.factor_variance).limits(level)
+
+    @cached_property
+    def ambiguity(self) -> tuple[FloatArray, FloatArray]:
+        """The lowest and highest factors, (P, K) each, that fit as well with no negative curve or image.
+
+        The band allows for noise. Where it is wide, the data alone do not decide the factor.
+        """
+        return ambiguity_band(self._fit.signal, self.factors, self.factor_variance, self._plan.priors)
+
+    @cached_property
+    def background(self) -> FloatArray | None:
+        """(...) the subtracted background, summed over the frames, or None if there was none."""
+        if self._fit.background is None:
+            return None
+        sums = self._fit.background.sum(axis=-1, keepdims=True)
+        return self._plan.blocks.spread(sums, slice(None)).reshape(self.mask.shape)
+
+    @property
+    def background_curve(self) -> FloatArray | None:
+        """(P,) the subtracted background of the whole image, on the scale of `curves`, or None."""
+        if self._fit.background is None:
+            return None
+        sizes = self._plan.blocks.sizes
+        return np.tensordot(sizes, self._fit.background, sizes.ndim) / exposure(
+            self.frames, len(self.factors)
+        )
