@@ -15,8 +15,7 @@ from ._run import analysis
 
 if TYPE_CHECKING:
     from ..io import Landmarks
-    from ..shapes import ModelChecks, ShapeModel
-    from ..shapes._templates._template import Template
+    from ..shapes import ModelChecks, ShapeModel, Template
 
 NAME = "simulate"
 app = typer.Typer()

@@ -8,7 +8,7 @@ import scipy
 from .._errors import InputError
 from .._record import warn
 from .._types import FloatArray, PathLike
-from ..shapes._templates import Surface, Template
+from ..shapes import Surface, Template
 from ._landmarks import read_landmarks
 from ._segmentations import read_label_map
 from ._surfaces._files import LPS_TO_RAS, read_declared_surface

@@ -18,6 +18,8 @@ from ._outliers._findings import responsible_text as responsible_text
 from ._outliers._findings import screened_landmarks as screened_landmarks
 from ._simulation import save_simulation
 from ._templates import save_correspondence
+from ._templates._correspondence_findings import correspondence_caveats as correspondence_caveats
+from ._templates._correspondence_findings import correspondence_findings as correspondence_findings
 from ._tensors import (
     save_distance_map,
     save_mean_image,

@@ -5,7 +5,7 @@ import numpy as np
 from .._random import generator
 from .._types import FloatArray, RandomState
 from .._volume import Volume
-from ..shapes._templates._warp import Layer, warp_layers
+from ..shapes import Layer, warp_layers
 from ._kidneys import kidney_template, kidneys
 
 _IN_PLANE, _BETWEEN_SLICES = (1.8, 2.4), (2.0, 3.0)  # mm

@@ -17,6 +17,7 @@ from ._outliers._deformation import CREASE as CREASE
 from ._outliers._deformation import Deformation as Deformation
 from ._outliers._deformation import deform_grid as deform_grid
 from ._outliers._false_alarms import TAIL as TAIL
+from ._procrustes import fit_rigid as fit_rigid
 from ._simulation import Alignment, GaussianityTest, ModelChecks, check_model, gaussianity_test, procrustes
 from ._spline import ThinPlateSpline as ThinPlateSpline
 from ._templates import (
@@ -29,6 +30,10 @@ from ._templates import (
     draw_shapes,
     template_placement,
 )
+from ._templates._cohort import evenly as evenly
+from ._templates._overlap import rebuild as rebuild
+from ._templates._warp import Layer as Layer
+from ._templates._warp import warp_layers as warp_layers
 
 if TYPE_CHECKING:
     from ._simulation._model import ShapeModel

@@ -108,14 +108,10 @@ class Correspond(Analysis[Settings, "Correspondence"]):
         views.centre_slices(points.mean(axis=0))
 
     def findings(self, result: "Correspondence") -> list[str]:
-        from shape_tensor_stats.report._templates._correspondence_findings import findings
-
-        return findings(result)
+        return sts.report.correspondence_findings(result)
 
     def caveats(self, result: "Correspondence") -> list[str]:
-        from shape_tensor_stats.report._templates._correspondence_findings import caveats
-
-        return caveats(result)
+        return sts.report.correspondence_caveats(result)
 
     def numbers(self, result: "Correspondence") -> Iterable[ArrayLike]:
         return result.points, result.volumes

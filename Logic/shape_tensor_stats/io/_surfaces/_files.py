@@ -10,7 +10,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._record import record_input, warn
 from ..._types import PathLike
-from ...shapes._templates._surface import Surface
+from ...shapes import Surface
 from .._images import existing_file
 from .._limits import check_at_most, reading
 from .._output import output_file

@@ -8,13 +8,17 @@ import numpy as np
 from ... import io
 from ..._progress import Progress, advance, stages, tracked
 from ..._types import PathLike
-from ...io._names import file_stems
-from ...io._output import output_folder
-from ...io._tables import write_table
-from ...shapes._templates import Correspondence
+from ...io import file_stems, output_folder, write_table
+from ...shapes import Correspondence
 from .._page import Page, Section, Table, write_report
 from ._correspondence_figures import count_picture, landmarks_picture, quality_picture, worst_picture
-from ._correspondence_findings import caveats, compared, findings, rebuilt_volumes, results
+from ._correspondence_findings import (
+    compared,
+    correspondence_caveats,
+    correspondence_findings,
+    rebuilt_volumes,
+    results,
+)
 
 NAME = "correspond"
 _REFERENCE = (
@@ -47,7 +51,13 @@ def save_correspondence(result: Correspondence, out: PathLike, *, progress: Prog
             if result.tolerance is not None:
                 sections.append(Section("How many are needed", [count_picture(result, result.tolerance)]))
         sections.append(Section("Next step", _NEXT))
-        page = Page("Landmarks from segmentations", findings(result), caveats(result), sections, _REFERENCE)
+        page = Page(
+            "Landmarks from segmentations",
+            correspondence_findings(result),
+            correspondence_caveats(result),
+            sections,
+            _REFERENCE,
+        )
         write_report(folder, NAME, page, results(result))
         advance(progress, 1.0)
 

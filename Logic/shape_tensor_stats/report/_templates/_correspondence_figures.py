@@ -7,10 +7,7 @@ import numpy as np
 from ..._progress import Progress, tracked
 from ..._types import IntArray
 from ..._volume import Volume, apply_affine
-from ...shapes._procrustes import fit_rigid
-from ...shapes._templates import Correspondence
-from ...shapes._templates._cohort import evenly
-from ...shapes._templates._overlap import rebuild
+from ...shapes import Correspondence, evenly, fit_rigid, rebuild
 from .._figures import BLUE, GREY, ORANGE, PAGE_WIDTH, RED, Picture, picture
 from ._correspondence_findings import compared, rebuilt_volumes
 from ._views import View

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from ..._types import BoolArray, FloatArray
-from ...io._landmarks._wording import counted, listed
-from ...shapes._templates import Correspondence
+from ...io import counted, listed
+from ...shapes import Correspondence
 from ._wording import amount, mean_and_sd, spread_text
 
 _VOLUME_BIAS = 0.05
 
 
-def findings(result: Correspondence) -> list[str]:
+def correspondence_findings(result: Correspondence) -> list[str]:
     count, n_points = result.points.shape[:2]
     template = "the given template" if result.template_id is None else f"the template {result.template_id}"
     sentences = [f"{n_points} landmarks were carried from {template} to {counted(count, 'subject')}."]
@@ -35,7 +35,7 @@ def findings(result: Correspondence) -> list[str]:
     return sentences
 
 
-def caveats(result: Correspondence) -> list[str]:
+def correspondence_caveats(result: Correspondence) -> list[str]:
     sentences = [
         "The landmarks come from the shapes of the boundaries, not from anatomy. On a smooth patch a point "
         "can slide without changing the overlap, so a high Dice coefficient does not prove that it marks the "

@@ -19,7 +19,7 @@ from ..._version import __version__
 from ..._volume import Volume
 from ...io._output import output_file
 from ...io._tables import write_table
-from ...shapes._templates import Template, draw_shapes
+from ...shapes import Template, draw_shapes
 from .._page import Section
 from ._synthesis_figures import synthesis_section
 from ._synthesis_findings import caveats, findings, results

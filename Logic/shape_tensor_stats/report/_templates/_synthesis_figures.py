@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._progress import Progress, tracked
 from ..._types import Array, FloatArray
-from ...shapes._templates import DrawnShapes, SyntheticCase, Template
+from ...shapes import DrawnShapes, SyntheticCase, Template
 from .._figures import BLUE, ORANGE, PAGE_WIDTH, PURPLE, RED, SKY, Picture, picture
 from .._page import Section, Table
 from ._views import View

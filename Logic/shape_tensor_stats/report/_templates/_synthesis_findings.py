@@ -8,7 +8,7 @@ import numpy as np
 from ..._types import FloatArray
 from ..._volume import apply_affine
 from ...io._landmarks._wording import counted, listed
-from ...shapes._templates import DrawnShapes, Template
+from ...shapes import DrawnShapes, Template
 from ._wording import mean_and_sd, spread_text
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import scipy
 
 from ..._types import Array, BoolArray, FloatArray
 from ..._volume import Volume, apply_affine
-from ...shapes._templates import Surface
+from ...shapes import Surface
 
 _PIXELS = 200  # along the longer side
 _SPLATS = 800_000
