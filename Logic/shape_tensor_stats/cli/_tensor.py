@@ -54,7 +54,7 @@ def select(
     arguments = dict(locals())
     with analysis("tensor select", arguments) as progress:
         from .. import report, tensors
-        from ..tensors._likelihood import powers_between
+        from ..tensors import powers_between
         from ._tensor_loading import ImageFiles, load_regions
 
         working, saving = stages(progress, 3, 1)
@@ -296,7 +296,7 @@ def path(
     arguments = dict(locals())
     with analysis("tensor path", arguments):
         from .. import report
-        from ..tensors._maps import tensors_at
+        from ..tensors import tensors_at
         from ._tensor_loading import load_alpha, load_image
 
         powers = (0, 0.5, 1, load_alpha(alpha))

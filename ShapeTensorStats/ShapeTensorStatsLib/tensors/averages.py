@@ -83,7 +83,7 @@ class _ChangeImage(TensorAnalysis[Change]):
 
     def prepare(self, settings: Settings) -> Callable[[Progress], Change]:
         from shape_tensor_stats.report._tensors._changes import change_findings
-        from shape_tensor_stats.tensors._maps import quiet_maps
+        from shape_tensor_stats.tensors import quiet_maps
 
         read, operation = image_reader(settings.image, settings), self.operation(settings)
 

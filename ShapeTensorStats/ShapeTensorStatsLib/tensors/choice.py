@@ -52,8 +52,7 @@ class SelectPower(TensorAnalysis[Choice]):
         return super().lacks(settings)
 
     def prepare(self, settings: Settings) -> Callable[[Progress], Choice]:
-        from shape_tensor_stats.tensors._likelihood import powers_between
-        from shape_tensor_stats.tensors._maps import quiet_maps
+        from shape_tensor_stats.tensors import powers_between, quiet_maps
 
         read, regions = images_reader(settings), Segments.of(settings.regions, settings.regions_segments)
 

@@ -95,7 +95,7 @@ class DrawPath(TensorAnalysis[Paths]):
 
     def prepare(self, settings: Settings) -> Callable[[Progress], Paths]:
         from shape_tensor_stats.report._tensors._path import paths_between
-        from shape_tensor_stats.tensors._maps import tensors_at
+        from shape_tensor_stats.tensors import tensors_at
 
         read, points = image_reader(settings.image, settings), read_points(settings.ends)[0]
         if len(points) != 2 or np.isnan(points).any():

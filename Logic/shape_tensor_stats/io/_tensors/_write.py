@@ -8,8 +8,7 @@ from ..._checks import check_choice
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import FloatArray, PathLike
-from ...tensors import TensorImage
-from ...tensors._image import check_image
+from ...tensors import TensorImage, check_image
 from .._images import NIFTI_SUFFIXES
 from .._nifti import SYMMETRIC_MATRIX, write_nifti
 from .._nrrd import write_nrrd

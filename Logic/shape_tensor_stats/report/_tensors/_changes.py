@@ -7,10 +7,7 @@ import numpy as np
 from ..._progress import Progress, advance, stages
 from ..._types import PathLike
 from ...io._output import output_folder
-from ...tensors import ScalarMaps, TensorImage
-from ...tensors._evidence import errors_within
-from ...tensors._flat import Alpha, as_alpha
-from ...tensors._maps import quiet_maps
+from ...tensors import Alpha, ScalarMaps, TensorImage, as_alpha, errors_within, quiet_maps
 from .._page import Page, Section, Table, write_report
 from ._evidence import interpolation_section, summarise_errors
 from ._findings import CHECK_DIRECTIONS, grid_text, mean_within, metric_text

@@ -6,8 +6,7 @@ from ..._errors import InputError
 from ..._progress import Progress, advance
 from ..._types import FloatArray, PathLike
 from ...io._output import output_folder
-from ...tensors import ScalarMaps
-from ...tensors._flat import Alpha, as_alpha
+from ...tensors import Alpha, ScalarMaps, as_alpha
 from .._page import Page, Section, write_report
 from ._findings import (
     DISTANCE_CAVEATS,

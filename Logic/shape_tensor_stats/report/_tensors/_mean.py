@@ -8,8 +8,7 @@ from ..._progress import Progress, advance
 from ..._types import PathLike
 from ...io._output import output_folder
 from ...io._tables import write_table
-from ...tensors import MeanImage
-from ...tensors._maps import quiet_maps
+from ...tensors import MeanImage, quiet_maps
 from .._figures import GREY, Picture, picture
 from .._page import Page, Section, write_report
 from ._findings import CHECK_DIRECTIONS, caveats, findings

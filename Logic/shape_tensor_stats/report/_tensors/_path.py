@@ -11,8 +11,7 @@ from ..._errors import InputError
 from ..._types import FloatArray, PathLike
 from ...io._output import output_folder
 from ...io._tables import write_table
-from ...tensors import TensorImage, anisotropy, path
-from ...tensors._flat import Alpha, as_alpha
+from ...tensors import Alpha, TensorImage, anisotropy, as_alpha, path
 from .._figures import COLOURS, Picture, picture
 from .._page import Page, Section, write_report
 from ._findings import power_text

@@ -8,8 +8,7 @@ from ..._progress import Progress, advance
 from ..._types import PathLike
 from ...io._output import output_folder
 from ...io._tables import write_table
-from ...tensors import PowerEstimate, PowerMap, TensorImage
-from ...tensors._maps import quiet_maps
+from ...tensors import PowerEstimate, PowerMap, TensorImage, quiet_maps
 from .._page import Page, Section, Table, write_report
 from ._evidence import interpolation_section, summarise_errors
 from ._findings import CHECK_DIRECTIONS, caveats, findings, local_estimates

@@ -4,8 +4,7 @@ import numpy as np
 
 from ..._types import FloatArray
 from ..._volume import apply_affine, voxel_sizes
-from ...tensors import PowerMap
-from ...tensors._likelihood import DROP
+from ...tensors import DROP, PowerMap
 from .._figures import BLUE, GREY, RED, SKY, Picture, picture
 from ._findings import local_estimates
 from ._slices import WARM, Layer

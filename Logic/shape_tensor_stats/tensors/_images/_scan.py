@@ -1,0 +1,89 @@
+"""One pass over a tensor image, which every image function starts with: decompose, classify, visit."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._errors import InputError
+from ..._parallel import map_blocks
+from ..._progress import Progress
+from ..._types import Array, BoolArray, FloatArray, IntArray
+from .._matrices._components import BLOCK, take
+from .._matrices._spectrum import Spectrum, decompose, eigenvalues
+from ._faults import (
+    USABLE,
+    ZERO,
+    Census,
+    ceiling_above,
+    classify,
+    noise_floor,
+)
+from ._tensor_image import TensorImage
+
+_SAMPLE = 20_000  # tensors that set the limits: more steady the quantiles, and delay every pass
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some tensors that are not background: their flat voxel ``index``, and which of them are ``usable``."""
+
+    index: IntArray
+    components: FloatArray
+    spectrum: Spectrum
+    usable: BoolArray
+
+
+def scan(
+    image: TensorImage,
+    visit: Callable[[Block], object],
+    *,
+    progress: Progress = None,
+) -> Array:
+    """Visit an image's tensors in blocks, in several threads. Return the kind of every voxel, flat."""
+    limits, mask = eigenvalue_limits(image), None if image.mask is None else image.mask.ravel()
+    kinds = np.full(math.prod(image.shape), ZERO, dtype=np.uint8)
+
+    def work(block: slice) -> None:
+        if mask is not None and not mask[block].any():
+            return
+        components = take(image.tensors, block)
+        filled = (components != 0).any(axis=0)
+        index = np.flatnonzero(filled if mask is None else filled & mask[block])
+        if not index.size:
+            return
+        if index.size < components.shape[1]:
+            components = components.take(index, axis=1)
+        spectrum = decompose(components)
+        found = classify(spectrum.values, *limits)
+        kinds[block][slice(None) if filled.size == index.size else index] = found
+        index += block.start
+        visit(Block(index, components, spectrum, found == USABLE))
+
+    map_blocks(work, len(kinds), BLOCK, progress=progress)
+    return kinds
+
+
+def eigenvalue_limits(image: TensorImage) -> tuple[float, float]:
+    """Return the floor and the ceiling of usable eigenvalues, from an even sample of the image's tensors."""
+    for stride in (max(1, round((math.prod(image.shape) / (10 * _SAMPLE)) ** (1 / 3))), 1):
+        coarse = (slice(None, None, stride),) * 3
+        tensors = image.tensors[coarse]
+        present = tensors[..., 0, 0] > 0
+        index = np.flatnonzero(present if image.mask is None else present & image.mask[coarse])
+        if len(index) >= _SAMPLE // 50:  # or else the tissue is small, and slipped between the strides
+            break
+    values = eigenvalues(take(tensors, index[:: 1 + len(index) // _SAMPLE]))
+    floor = noise_floor(values)
+    return floor, ceiling_above(values, floor)
+
+
+def checked_census(kinds: Array, name: str = "The image") -> Census:
+    census = Census.of(kinds)
+    if not census.usable:
+        found = f"it holds {census.faults()}" if census.left_out else "it is all background"
+        raise InputError(
+            f"{name} has no positive definite tensor: {found}. Check the mask and the convention."
+        )
+    return census

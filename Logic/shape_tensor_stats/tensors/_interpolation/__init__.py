@@ -1,0 +1,8 @@
+"""Weighted Fréchet means between voxels, which the end of section 3.2 of Dryden et al. proposes.
+
+_field         an image embedded in a metric, and its value anywhere
+_resample      onto another grid
+_warps         transforms, and how they turn tensors
+_smooth        Gaussian weights
+_track         streamlines
+"""
