@@ -4,7 +4,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from measuring import peak_bytes
 from shape_tensor_stats import DataWarning, InputError, io, samples, tensors, workers
-from shape_tensor_stats.tensors import TensorImage, _profiles
+from shape_tensor_stats.tensors import TensorImage
+from shape_tensor_stats.tensors._choice import _moments
 from support.plain_tensors import (
     OBLIQUE,
     TABLE_1,
@@ -143,7 +144,7 @@ def test_a_step_picks_voxels_of_the_full_map():
 def test_tiles_workers_and_voxel_order_change_nothing(monkeypatch):
     images = cohort(shape=(14, 9, 5))
     whole = tensors.power_map(images, radius=3.1, alphas=ALPHAS)
-    monkeypatch.setattr(_profiles, "_TILE_TENSORS", 150)
+    monkeypatch.setattr(_moments, "_TILE_TENSORS", 150)
     flip = np.array([[0, -1, 0, 13], [1, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
     images[1] = TensorImage(images[1].tensors[::-1].swapaxes(0, 1), OBLIQUE @ flip)
     tiled = tensors.power_map(iter(images), radius=3.1, alphas=ALPHAS)

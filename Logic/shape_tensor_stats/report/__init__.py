@@ -30,6 +30,15 @@ from ._tensors import (
     save_smoothed,
     save_tracts,
 )
+from ._tensors._changes import AVERAGING as AVERAGING
+from ._tensors._changes import change_findings as change_findings
+from ._tensors._findings import DISTANCE_CAVEATS as DISTANCE_CAVEATS
+from ._tensors._findings import distance_findings as distance_findings
+from ._tensors._findings import shown_anisotropy as shown_anisotropy
+from ._tensors._findings import tensor_caveats as tensor_caveats
+from ._tensors._findings import tensor_findings as tensor_findings
+from ._tensors._path import path_findings as path_findings
+from ._tensors._path import paths_between as paths_between
 
 __all__ = [
     "save_correspondence",

@@ -82,7 +82,7 @@ class _ChangeImage(TensorAnalysis[Change]):
         """Return the package's function, lacking only the image, α, the metric and the progress."""
 
     def prepare(self, settings: Settings) -> Callable[[Progress], Change]:
-        from shape_tensor_stats.report._tensors._changes import change_findings
+        from shape_tensor_stats.report import change_findings
         from shape_tensor_stats.tensors import quiet_maps
 
         read, operation = image_reader(settings.image, settings), self.operation(settings)
@@ -109,7 +109,7 @@ class _ChangeImage(TensorAnalysis[Change]):
         return result.findings
 
     def caveats(self, result: Change) -> Sequence[str]:
-        from shape_tensor_stats.report._tensors._changes import AVERAGING
+        from shape_tensor_stats.report import AVERAGING
 
         return [AVERAGING]
 

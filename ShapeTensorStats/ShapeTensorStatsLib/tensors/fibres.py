@@ -94,7 +94,7 @@ class DrawPath(TensorAnalysis[Paths]):
         return super().lacks(settings) or unset
 
     def prepare(self, settings: Settings) -> Callable[[Progress], Paths]:
-        from shape_tensor_stats.report._tensors._path import paths_between
+        from shape_tensor_stats.report import paths_between
         from shape_tensor_stats.tensors import tensors_at
 
         read, points = image_reader(settings.image, settings), read_points(settings.ends)[0]
@@ -132,7 +132,7 @@ class DrawPath(TensorAnalysis[Paths]):
         views.look_at(np.concatenate([slicer.util.arrayFromModelPoints(node) for node in glyphs]))
 
     def findings(self, result: Paths) -> Sequence[str]:
-        from shape_tensor_stats.report._tensors._path import path_findings
+        from shape_tensor_stats.report import path_findings
 
         return path_findings(result.tensors, result.alphas)
 

@@ -97,12 +97,12 @@ class MeasureDistance(TensorAnalysis[Distances]):
         views.show_volumes(outputs["distance"])
 
     def findings(self, result: Distances) -> Sequence[str]:
-        from shape_tensor_stats.report._tensors._findings import distance_findings
+        from shape_tensor_stats.report import distance_findings
 
         return distance_findings(result.volume.data, result.alpha, result.metric)
 
     def caveats(self, result: Distances) -> Sequence[str]:
-        from shape_tensor_stats.report._tensors._findings import DISTANCE_CAVEATS
+        from shape_tensor_stats.report import DISTANCE_CAVEATS
 
         return DISTANCE_CAVEATS
 
@@ -122,7 +122,7 @@ class MeasureDistance(TensorAnalysis[Distances]):
 
 def write_anisotropy(maps: "ScalarMaps", alpha: float, outputs: Outputs) -> None:
     """Write FA(α), or at 0 the log-Euclidean anisotropy. That has no upper bound."""
-    from shape_tensor_stats.report._tensors._findings import shown_anisotropy
+    from shape_tensor_stats.report import shown_anisotropy
 
     name, values = shown_anisotropy(_at(maps, alpha))
     write_map(outputs, "anisotropy", name, Volume(values, maps.affine), window=(0, 1) if alpha else None)

@@ -35,14 +35,14 @@ class TensorAnalysis(Analysis[Settings, R]):
         return None
 
     def findings(self, result: R) -> Sequence[str]:
-        from shape_tensor_stats.report._tensors._findings import findings
+        from shape_tensor_stats.report import tensor_findings
 
-        return findings(self.described(result))
+        return tensor_findings(self.described(result))
 
     def caveats(self, result: R) -> Sequence[str]:
-        from shape_tensor_stats.report._tensors._findings import caveats
+        from shape_tensor_stats.report import tensor_caveats
 
-        return caveats(self.described(result))
+        return tensor_caveats(self.described(result))
 
     def described(self, result: R) -> Any:
         """Return the package's result object, about which the report speaks."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._progress import Progress, advance, stages
 from ..._types import PathLike
-from ...io._output import output_folder
+from ...io import output_folder
 from ...tensors import Alpha, ScalarMaps, TensorImage, as_alpha, errors_within, quiet_maps
 from .._page import Page, Section, Table, write_report
 from ._evidence import interpolation_section, summarise_errors

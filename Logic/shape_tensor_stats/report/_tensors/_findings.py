@@ -26,12 +26,12 @@ CHECK_DIRECTIONS = (
 
 
 @singledispatch
-def findings(result: PowerMap | MeanImage | ScalarMaps | Tracts) -> list[str]:
+def tensor_findings(result: PowerMap | MeanImage | ScalarMaps | Tracts) -> list[str]:
     raise TypeError(f"no findings for {type(result).__name__}")
 
 
 @singledispatch
-def caveats(result: PowerMap | MeanImage | ScalarMaps | Tracts) -> list[str]:
+def tensor_caveats(result: PowerMap | MeanImage | ScalarMaps | Tracts) -> list[str]:
     raise TypeError(f"no caveats for {type(result).__name__}")
 
 
@@ -80,7 +80,7 @@ def shown_anisotropy(maps: ScalarMaps) -> tuple[str, FloatArray]:
     return "FA" if maps.alpha == 1 else f"FA({maps.alpha:.3g})", maps.anisotropy
 
 
-@findings.register
+@tensor_findings.register
 def _power_findings(result: PowerMap) -> list[str]:
     alpha, lower, upper = local_estimates(result)
     lines = [
@@ -114,7 +114,7 @@ def _power_findings(result: PowerMap) -> list[str]:
     return lines
 
 
-@caveats.register
+@tensor_caveats.register
 def _power_caveats(result: PowerMap) -> list[str]:
     alpha, tried = local_estimates(result)[0], result.overall.alphas
     lines = [
@@ -133,7 +133,7 @@ def _power_caveats(result: PowerMap) -> list[str]:
     return lines
 
 
-@findings.register
+@tensor_findings.register
 def _mean_findings(result: MeanImage) -> list[str]:
     n, spread = len(result.ids), result.spread[np.isfinite(result.spread)]
     kind = "weighted mean" if np.ptp(result.weights) else "mean"
@@ -152,7 +152,7 @@ def _mean_findings(result: MeanImage) -> list[str]:
     return lines
 
 
-@caveats.register
+@tensor_caveats.register
 def _mean_caveats(result: MeanImage) -> list[str]:
     lines = ["The images are taken as registered: misalignment lowers the FA of the mean.", DISTANCE_UNIT]
     counts = result.counts[np.isfinite(result.spread)]
@@ -164,7 +164,7 @@ def _mean_caveats(result: MeanImage) -> list[str]:
     return lines
 
 
-@findings.register
+@tensor_findings.register
 def _maps_findings(result: ScalarMaps) -> list[str]:
     name, anisotropy = shown_anisotropy(result)
     return [
@@ -174,7 +174,7 @@ def _maps_findings(result: ScalarMaps) -> list[str]:
     ]
 
 
-@caveats.register
+@tensor_caveats.register
 def _maps_caveats(result: ScalarMaps) -> list[str]:
     unusual = "This is not the usual FA, which is FA(1): published values and thresholds do not apply to it."
     return [CHECK_DIRECTIONS] if result.alpha == 1 else [unusual, CHECK_DIRECTIONS]
@@ -189,7 +189,7 @@ def distance_findings(distances: FloatArray, alpha: float, metric: str) -> list[
     ]
 
 
-@findings.register
+@tensor_findings.register
 def _tract_findings(result: Tracts) -> list[str]:
     lines = [
         f"{counted(result.seed_count, 'seed')} gave {counted(len(result.streamlines), 'streamline')}, with "
@@ -204,7 +204,7 @@ def _tract_findings(result: Tracts) -> list[str]:
     return lines
 
 
-@caveats.register
+@tensor_caveats.register
 def _tract_caveats(result: Tracts) -> list[str]:
     return [
         "A tensor has one direction, so streamlines stop or go astray where fibres cross. Their number "

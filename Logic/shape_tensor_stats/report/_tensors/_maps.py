@@ -5,16 +5,16 @@ import numpy as np
 from ..._errors import InputError
 from ..._progress import Progress, advance
 from ..._types import FloatArray, PathLike
-from ...io._output import output_folder
+from ...io import output_folder
 from ...tensors import Alpha, ScalarMaps, as_alpha
 from .._page import Page, Section, write_report
 from ._findings import (
     DISTANCE_CAVEATS,
-    caveats,
     distance_findings,
-    findings,
     mean_within,
     shown_anisotropy,
+    tensor_caveats,
+    tensor_findings,
 )
 from ._folder import REFERENCE, write_maps
 from ._slices import VIRIDIS, colour_layer, magnitude_layer, slices_picture
@@ -49,7 +49,9 @@ def save_scalar_maps(
             f"mean_{key.replace('-', '_')}": mean_within(result, anisotropy),
             "mean_diffusivity": mean_within(result, result.mean_diffusivity),
         }
-        page = Page("Maps of a tensor image", findings(result), caveats(result), sections, REFERENCE)
+        page = Page(
+            "Maps of a tensor image", tensor_findings(result), tensor_caveats(result), sections, REFERENCE
+        )
         write_report(folder, MAPS, page, results)
     advance(progress, 1.0)
 

@@ -6,12 +6,11 @@ import numpy as np
 
 from ..._progress import Progress, advance
 from ..._types import PathLike
-from ...io._output import output_folder
-from ...io._tables import write_table
+from ...io import output_folder, write_table
 from ...tensors import MeanImage, quiet_maps
 from .._figures import GREY, Picture, picture
 from .._page import Page, Section, write_report
-from ._findings import CHECK_DIRECTIONS, caveats, findings
+from ._findings import CHECK_DIRECTIONS, tensor_caveats, tensor_findings
 from ._folder import REFERENCE, write_image, write_maps
 from ._slices import VIRIDIS, colour_layer, magnitude_layer, slices_picture
 
@@ -51,7 +50,9 @@ def save_mean_image(
             "median_spread": np.median(result.spread[tissue]),
             "subjects": subjects,
         }
-        page = Page("The mean tensor image", findings(result), caveats(result), sections, REFERENCE)
+        page = Page(
+            "The mean tensor image", tensor_findings(result), tensor_caveats(result), sections, REFERENCE
+        )
         write_report(folder, MEAN, page, results)
     advance(progress, 1.0)
 

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from ..._checks import as_floats
 from ..._errors import InputError
 from ..._types import FloatArray, PathLike
-from ...io._output import output_folder
-from ...io._tables import write_table
+from ...io import output_folder, write_table
 from ...tensors import Alpha, TensorImage, anisotropy, as_alpha, path
 from .._figures import COLOURS, Picture, picture
 from .._page import Page, Section, write_report

@@ -6,12 +6,11 @@ import numpy as np
 
 from ..._progress import Progress, advance
 from ..._types import PathLike
-from ...io._output import output_folder
-from ...io._tables import write_table
+from ...io import output_folder, write_table
 from ...tensors import PowerEstimate, PowerMap, TensorImage, quiet_maps
 from .._page import Page, Section, Table, write_report
 from ._evidence import interpolation_section, summarise_errors
-from ._findings import CHECK_DIRECTIONS, caveats, findings, local_estimates
+from ._findings import CHECK_DIRECTIONS, local_estimates, tensor_caveats, tensor_findings
 from ._folder import REFERENCE, write_maps
 from ._power_plots import alpha_layer, centres, profile_picture, residuals_picture, trend_picture
 from ._slices import colour_layer, slices_picture
@@ -51,7 +50,11 @@ def save_power_map(
             interpolation_section(result.interpolation, result.overall.alpha),
         ]
         page = Page(
-            "The power metric that suits the tensors", findings(result), caveats(result), sections, REFERENCE
+            "The power metric that suits the tensors",
+            tensor_findings(result),
+            tensor_caveats(result),
+            sections,
+            REFERENCE,
         )
         write_report(folder, NAME, page, _summarise(result))
     advance(progress, 1.0)

@@ -7,12 +7,11 @@ import numpy as np
 from ..._checks import check_choice
 from ..._progress import Progress, advance
 from ..._types import PathLike
-from ...io._output import output_folder
-from ...io._tracts import write_tracts
+from ...io import output_folder, write_tracts
 from ...tensors import Tracts
 from .._figures import SKY, Picture, picture
 from .._page import Page, Section, write_report
-from ._findings import caveats, findings
+from ._findings import tensor_caveats, tensor_findings
 from ._folder import REFERENCE
 from ._slices import VIEWS
 
@@ -47,7 +46,10 @@ def save_tracts(
         if result.streamlines:
             sections.append(Section("The streamlines", [_views_picture(result), _histograms_picture(result)]))
         write_report(
-            folder, NAME, Page("Tracking", findings(result), caveats(result), sections, REFERENCE), results
+            folder,
+            NAME,
+            Page("Tracking", tensor_findings(result), tensor_caveats(result), sections, REFERENCE),
+            results,
         )
     advance(progress, 1.0)
 
