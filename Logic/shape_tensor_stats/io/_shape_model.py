@@ -9,12 +9,12 @@ import numpy as np
 from .._errors import InputError
 from .._record import record_input
 from .._types import FloatArray, PathLike
-from ..shapes._simulation._radial import LOWEST_GIVEN, RadialLaw
+from ..shapes import LOWEST_GIVEN, RadialLaw
 from ._output import output_file
 from ._summary import _plain
 
 if TYPE_CHECKING:
-    from ..shapes._simulation._model import ShapeModel
+    from ..shapes import ShapeModel
 
 _FORMAT = "shape-tensor-stats shape model"
 _FORMAT_VERSION = 1
@@ -86,7 +86,7 @@ def _read_content(source: Path) -> dict[str, Any]:
 
 
 def _restore(content: dict[str, Any]) -> "ShapeModel":
-    from ..shapes._simulation._model import ShapeModel
+    from ..shapes import ShapeModel
 
     def numbers(name: str, *shape: int, low: float = -np.inf, high: float = np.inf) -> FloatArray:
         values = np.array(content[name], dtype=float)

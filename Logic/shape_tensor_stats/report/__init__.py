@@ -17,9 +17,12 @@ from ._outliers._findings import outlier_findings as outlier_findings
 from ._outliers._findings import responsible_text as responsible_text
 from ._outliers._findings import screened_landmarks as screened_landmarks
 from ._simulation import save_simulation
+from ._simulation._findings import caveats as simulation_caveats  # noqa: F401
+from ._simulation._findings import findings as simulation_findings  # noqa: F401
 from ._templates import save_correspondence
 from ._templates._correspondence_findings import correspondence_caveats as correspondence_caveats
 from ._templates._correspondence_findings import correspondence_findings as correspondence_findings
+from ._templates._synthesis_findings import caveats as synthesis_caveats  # noqa: F401
 from ._tensors import (
     save_distance_map,
     save_mean_image,

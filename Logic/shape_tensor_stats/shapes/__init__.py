@@ -2,6 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
+from ._consensus import consensus as consensus
+from ._consensus import fit_to as fit_to
+from ._missing import estimate_missing as estimate_missing
+from ._missing import reference_shape as reference_shape
 from ._outliers import (
     Bagplot,
     FalseAlarms,
@@ -18,7 +22,18 @@ from ._outliers._deformation import Deformation as Deformation
 from ._outliers._deformation import deform_grid as deform_grid
 from ._outliers._false_alarms import TAIL as TAIL
 from ._procrustes import fit_rigid as fit_rigid
+from ._screening import Screening as Screening
+from ._screening import coincident as coincident
+from ._screening import flat_axis as flat_axis
+from ._screening import screen as screen
+from ._screening import seems_transposed as seems_transposed
+from ._simulation import LOWEST_GIVEN as LOWEST_GIVEN
+from ._simulation import SEARCHES as SEARCHES
 from ._simulation import Alignment, GaussianityTest, ModelChecks, check_model, gaussianity_test, procrustes
+from ._simulation import RadialLaw as RadialLaw
+from ._simulation import Retests as Retests
+from ._simulation import Tails as Tails
+from ._simulation import share_reaching as share_reaching
 from ._spline import ThinPlateSpline as ThinPlateSpline
 from ._templates import (
     Correspondence,

@@ -75,16 +75,11 @@ class Simulate(Analysis[Settings, Study]):
         views.look_at(mean)
 
     def findings(self, result: Study) -> list[str]:
-        from shape_tensor_stats.report._simulation._findings import findings
-
-        return findings(result.model, result.checks)
+        return sts.report.simulation_findings(result.model, result.checks)
 
     def caveats(self, result: Study) -> list[str]:
-        from shape_tensor_stats.report._simulation._findings import caveats
-        from shape_tensor_stats.report._templates import _synthesis_findings as synthesis
-
-        warped = [] if result.drawn is None else synthesis.caveats(result.model, result.drawn, {})
-        return [*caveats(result.model, result.checks), *warped]
+        warped = [] if result.drawn is None else sts.report.synthesis_caveats(result.model, result.drawn, {})
+        return [*sts.report.simulation_caveats(result.model, result.checks), *warped]
 
     def numbers(self, result: Study) -> Iterable[ArrayLike]:
         yield from (result.simulated, result.model.explained_variance_)

@@ -8,7 +8,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import FloatArray
-from ...shapes._consensus import consensus, fit_to
+from ...shapes import consensus, fit_to
 from ._labels import label_keys, order_by_label
 from ._population import Landmarks, numbered
 from ._wording import counted, listed, quoted

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._types import BoolArray
-from ...shapes._screening import Screening, coincident
+from ...shapes import Screening, coincident
 from ._population import Landmarks
 from ._wording import counted, listed, option
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._record import warn
-from ...shapes._consensus import consensus, fit_to
+from ...shapes import consensus, fit_to
 from ._combine import combine_landmarks
 from ._matching import match_ids, shared_id
 from ._planes import Planes

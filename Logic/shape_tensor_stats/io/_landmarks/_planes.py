@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ..._types import FloatArray
-from ...shapes._screening import flat_axis
+from ...shapes import flat_axis
 from ._population import Landmarks
 
 

@@ -9,8 +9,7 @@ from ..._checks import check_choice
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import BoolArray
-from ...shapes._missing import estimate_missing, reference_shape
-from ...shapes._screening import Screening, flat_axis, screen
+from ...shapes import Screening, estimate_missing, flat_axis, reference_shape, screen
 from ._faults import copies, doubts, grave_faults, points_named
 from ._population import Landmarks, select
 from ._wording import counted, listed, option

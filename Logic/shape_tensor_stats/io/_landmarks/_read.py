@@ -12,7 +12,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import BoolArray, FloatArray, PathLike
-from ...shapes._screening import flat_axis
+from ...shapes import flat_axis
 from ._combine import combine
 from ._population import Landmarks
 from ._sources import read_sources

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._types import FloatArray
-from ...shapes._screening import seems_transposed
+from ...shapes import seems_transposed
 from ._grid import Table, is_counter
 from ._header import LANDMARK_NAMES, SPECIMEN_NAMES, Coordinates, columns_named
 from ._labels import numeric_order

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._types import FloatArray
-from ...shapes._simulation._directions import SEARCHES
-from ...shapes._simulation._verification import ModelChecks, Retests, Tails
+from ...shapes import SEARCHES, ModelChecks, Retests, Tails
 from .._figures import BLUE, GREY, RED, Picture, picture
 from ._shape_figures import draw_distribution
 

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..._types import FloatArray
-from ...shapes._simulation._gaussianity import share_reaching
-from ...shapes._simulation._verification import ModelChecks, Retests
+from ...shapes import ModelChecks, Retests, share_reaching
 
 if TYPE_CHECKING:
-    from ...shapes._simulation._model import ShapeModel
+    from ...shapes import ShapeModel
 
 _LEVEL = 0.05
 _LEVEL_EACH = _LEVEL / 2  # two tests are read together

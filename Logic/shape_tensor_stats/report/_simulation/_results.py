@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._types import FloatArray
-from ...io._tables import write_table
-from ...shapes._simulation._gaussianity import GaussianityTest, share_reaching
-from ...shapes._simulation._verification import ModelChecks, Retests
+from ...io import write_table
+from ...shapes import GaussianityTest, ModelChecks, Retests, share_reaching
 from ._findings import direction_p_values, power_verdict, tail_shares
 
 if TYPE_CHECKING:
-    from ...shapes._simulation._model import ShapeModel
+    from ...shapes import ShapeModel
 
 _MOST_DIRECTIONS = 20
 

@@ -10,9 +10,8 @@ from ..._checks import check_count
 from ..._progress import Progress, advance, stages, tracked
 from ..._types import FloatArray, PathLike
 from ..._volume import apply_affine
-from ...io._output import output_folder
-from ...shapes import template_placement
-from ...shapes._simulation._verification import ModelChecks
+from ...io import output_folder
+from ...shapes import ModelChecks, template_placement
 from .._page import Page, write_report
 from .._templates._synthesis import resume_key, write_synthesis
 from ._findings import caveats, findings
@@ -20,8 +19,7 @@ from ._results import results, write_scores
 from ._sections import check_sections, shape_sections
 
 if TYPE_CHECKING:
-    from ...shapes import Template
-    from ...shapes._simulation._model import ShapeModel
+    from ...shapes import ShapeModel, Template
 
 NAME = "simulate"
 _REFERENCE = (

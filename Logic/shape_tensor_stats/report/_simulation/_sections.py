@@ -5,15 +5,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._types import FloatArray
-from ...shapes._simulation._gaussianity import share_reaching
-from ...shapes._simulation._verification import ModelChecks, Retests
+from ...shapes import ModelChecks, Retests, share_reaching
 from .._figures import Picture
 from .._page import Section, Table
 from . import _check_figures, _shape_figures
 from ._findings import direction_p_values, percent, tail_shares
 
 if TYPE_CHECKING:
-    from ...shapes._simulation._model import ShapeModel
+    from ...shapes import ShapeModel
 
 _MOST_DIRECTIONS = 6
 _POSES = {

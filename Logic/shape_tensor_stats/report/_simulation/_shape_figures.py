@@ -6,11 +6,11 @@ import numpy as np
 import scipy
 
 from ..._types import FloatArray
-from ...shapes._simulation._verification import ModelChecks
+from ...shapes import ModelChecks
 from .._figures import BLUE, GREY, RED, Picture, picture
 
 if TYPE_CHECKING:
-    from ...shapes._simulation._model import ShapeModel
+    from ...shapes import ShapeModel
 
 _MOST_SHAPES = 100
 _MOST_LANDMARKS = 300

@@ -17,15 +17,14 @@ from ..._progress import Progress, advance, stages, tracked
 from ..._types import Array, FloatArray
 from ..._version import __version__
 from ..._volume import Volume
-from ...io._output import output_file
-from ...io._tables import write_table
+from ...io import output_file, write_table
 from ...shapes import Template, draw_shapes
 from .._page import Section
 from ._synthesis_figures import synthesis_section
 from ._synthesis_findings import caveats, findings, results
 
 if TYPE_CHECKING:
-    from ...shapes._simulation._model import ShapeModel
+    from ...shapes import ShapeModel
 
 _FILES = {"image": "images/{}.nrrd", "labels": "labels/{}.nrrd", "model": "models/{}.vtk"}
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from ..._types import FloatArray
 from ..._volume import apply_affine
-from ...io._landmarks._wording import counted, listed
+from ...io import counted, listed
 from ...shapes import DrawnShapes, Template
 from ._wording import mean_and_sd, spread_text
 
 if TYPE_CHECKING:
-    from ...shapes._simulation._model import ShapeModel
+    from ...shapes import ShapeModel
 
 _MANY_REDRAWS = 0.1  # share of all draws
 _NAMES = {"image": "image", "labels": "label map", "model": "surface model"}
