@@ -37,6 +37,8 @@ from ._sequences._index import from_sequence as from_sequence
 from ._sequences._seq_nrrd import frame_attributes as frame_attributes
 from ._sequences._seq_nrrd import index_of as index_of
 from ._shape_model import read_shape_model, write_shape_model
+from ._subjects import SubjectTable, read_subjects
+from ._subjects._read import subjects_from_cells as subjects_from_cells
 from ._summary import build_summary as build_summary
 from ._summary import read_summary
 from ._summary import write_summary as write_summary
@@ -53,6 +55,7 @@ __all__ = [
     "ImageSequence",
     "LandmarkPairs",
     "Landmarks",
+    "SubjectTable",
     "Volume",
     "combine_landmarks",
     "pair_landmarks",
@@ -63,6 +66,7 @@ __all__ = [
     "read_segmentations",
     "read_sequence",
     "read_shape_model",
+    "read_subjects",
     "read_summary",
     "read_surface",
     "read_template",

@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from io import StringIO
 from itertools import islice
@@ -25,24 +26,36 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
-def split_rows(text: str, path: Path) -> list[Row]:
+def split_rows(text: str, path: Path, find_separator: Callable[[str], str] | None = None) -> list[Row]:
     """Return the rows that are not empty, with trimmed cells. The separator is found from the content."""
     declared = re.match(r'"?sep=(.)"?[,;]*$', text.partition("\n")[0], re.IGNORECASE)
     text = text[declared.end() :] if declared else text
     if declared and declared[1] in _SEPARATORS:
         return _split_at(declared[1], text, path)
     with suppress(csv.Error):
-        if text.lstrip().partition("\n")[0].endswith((";", '"')) and _in_one_column(_rows(text, ";")):
-            return spread(list(_rows(text, ";")), path)
-    return _split_at(_find_separator(text), text, path)
+        is_padded_or_quoted = re.fullmatch(r'.*;|"(?:[^"]|"")*"', text.lstrip().partition("\n")[0])
+        if is_padded_or_quoted and _in_one_column(_rows(text, ";")):
+            return spread(list(_rows(text, ";")), path, find_separator)
+    return _split_at((find_separator or _find_separator)(text), text, path)
 
 
-def spread(rows: list[Row], path: Path) -> list[Row]:
+def spread(rows: list[Row], path: Path, find_separator: Callable[[str], str] | None = None) -> list[Row]:
     """Split rows that stand whole in the first column, where a spreadsheet of another locale puts a CSV."""
     if not _in_one_column(rows):
         return rows
     text = "\n".join(row.cells[0].replace("\n", " ") for row in rows)
-    return [Row(rows[line - 1].line, cells) for line, cells in _split_at(_find_separator(text), text, path)]
+    separator = (find_separator or _find_separator)(text)
+    return [Row(rows[line - 1].line, cells) for line, cells in _split_at(separator, text, path)]
+
+
+def separator_of_words(text: str) -> str:
+    """Return the first separator that gives most rows one length, for a table that may hold no number."""
+    scores = dict.fromkeys(_SEPARATORS, 0)
+    for separator in _SEPARATORS:
+        with suppress(csv.Error):
+            lengths = Counter(len(row.cells) for row in islice(_rows(text, separator), _SAMPLE_ROWS))
+            scores[separator] = max((rows for length, rows in lengths.items() if length > 1), default=0)
+    return next(separator for separator, score in scores.items() if score >= 0.6 * max(scores.values()))
 
 
 def without_padding(text: str) -> str:

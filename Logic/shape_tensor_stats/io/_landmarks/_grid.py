@@ -33,7 +33,7 @@ class Table:
         return self.names[column] or f"column {column + 1}"
 
     def texts(self, column: int) -> list[str]:
-        return [_as_written(row.cell(column)) for row in self.rows]
+        return [as_written(row.cell(column)) for row in self.rows]
 
     def is_blank(self, column: int) -> bool:
         return not any(row.cell(column) for row in self.rows)
@@ -73,7 +73,7 @@ def is_counter(texts: Sequence[str]) -> bool:
     return any(all(text == str(i) for i, text in enumerate(texts, start)) for start in (0, 1))
 
 
-def _as_written(cell: str) -> str:
+def as_written(cell: str) -> str:
     """Undo what keeps a spreadsheet from reading text as a formula or a number, and unify its spelling."""
     cell = cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\u00a0", " ")
     if cell.startswith('="') and cell.endswith('"'):

@@ -22,7 +22,7 @@ def read(path: Path, options: Options) -> list[Specimen]:
     """Read the sheet that is named, or else the only visible one with landmarks, or one per specimen."""
     found: dict[str, list[Specimen]] = {}
     failures: list[InputError] = []
-    for title, rows in _sheets(path, options.sheet).items():
+    for title, rows in sheets(path, options.sheet).items():
         try:
             found[title] = read_rows(spread(rows, path), f"{path}, sheet {title!r}", "row", options)
         except NoLandmarksError as error:
@@ -49,15 +49,16 @@ def _sheet_per_specimen(found: dict[str, list[Specimen]], path: Path) -> list[Sp
     return [replace(own, id=title, notes=(*own.notes, note)) for title, (own,) in found.items()]
 
 
-def _sheets(path: Path, wanted: str | None) -> dict[str, list[Row]]:
+def sheets(path: Path, wanted: str | None) -> dict[str, list[Row]]:
+    """Return the rows of the sheet that is ``wanted``, or else of each visible one."""
     with _opened(path) as workbook:
-        sheets = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
+        chosen = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
         if wanted is not None:
             name = str(wanted).strip().casefold()
-            sheets = [sheet for sheet in workbook.worksheets if sheet.title.strip().casefold() == name]
-            if not sheets:
+            chosen = [sheet for sheet in workbook.worksheets if sheet.title.strip().casefold() == name]
+            if not chosen:
                 raise InputError(f"{path} has no sheet {quoted(wanted)}, only {listed(workbook.sheetnames)}.")
-        return {sheet.title: _rows(sheet, path) for sheet in sheets}
+        return {sheet.title: _rows(sheet, path) for sheet in chosen}
 
 
 @contextmanager
