@@ -36,3 +36,11 @@ def run_cli():
     from shape_tensor_stats.cli import app
 
     return lambda *arguments: CliRunner().invoke(app, [str(a) for a in arguments], catch_exceptions=False)
+
+
+@pytest.fixture(scope="session")
+def released(tmp_path_factory):
+    """The folder of what release 39039a3 wrote. Tests share it: copy what you change."""
+    from support.release import unpack
+
+    return unpack(tmp_path_factory.mktemp("released"))

@@ -10,9 +10,13 @@ import pytest
 from hatchling.builders.wheel import WheelBuilder
 
 from measuring import ROOT
+from support.release import differences, recorded
+
+# Where a corrected method gives other results than release 39039a3, as "folder/key/key", with the reason.
+CORRECTED = ()
 
 
-def test_the_wheel_runs_the_demo_which_finds_the_samples_truth(tmp_path):
+def test_the_wheel_runs_the_demo_which_finds_the_samples_truth_and_the_released_results(tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     zipfile.ZipFile(wheel).extractall(tmp_path / "site")
     script = "import shape_tensor_stats.cli as cli; assert 'site' in cli.__file__.split(os.sep); cli.main()"
@@ -34,3 +38,8 @@ def test_the_wheel_runs_the_demo_which_finds_the_samples_truth(tmp_path):
     assert len({each["id"] for each in results["outliers"]["screen"]["flagged"]}) == 4
     assert results["tensor"]["rounded"] == 0.5
     assert results["famis"]["regions"]["split"][1] == pytest.approx(0.4, abs=0.01)
+
+    for folder, released in recorded("demo").items():
+        summary = json.loads((tmp_path / "demo" / folder / "summary.json").read_text(encoding="utf-8"))
+        changed = set(differences(released, summary["results"], place=folder))
+        assert {place for place in changed if not place.startswith(CORRECTED)} == set()
