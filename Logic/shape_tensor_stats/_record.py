@@ -26,12 +26,14 @@ class Record:
     synthetic : whether the input was generated, which the report then says.
     warnings : every distinct `DataWarning`, in order.
     inputs : SHA-256 by the path of each file read.
+    command : the arguments of the command that repeats the run, if there is one.
     """
 
     settings: dict[str, Any] = field(default_factory=dict)
     synthetic: bool = False
     warnings: list[str] = field(default_factory=list)
     inputs: dict[str, str] = field(default_factory=dict)
+    command: list[str] | None = None
 
     def __enter__(self) -> Self:
         _active.set((*_active.get(), self))

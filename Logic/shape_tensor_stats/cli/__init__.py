@@ -2,8 +2,11 @@
 
 import typer
 
+from .. import studies
 from .._version import __version__
-from . import _correspond, _demo, _famis, _landmarks, _outliers, _simulate, _tensor, _tensor_convert
+from . import _correspond, _demo, _famis, _landmarks, _simulate, _tensor, _tensor_convert
+from ._rerun import rerun
+from ._study import command_of
 
 __all__ = ["main"]
 
@@ -13,7 +16,12 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _module in (_demo, _simulate, _correspond, _outliers, _famis, _landmarks):
+app.command("demo")(_demo.demo)
+for _name, _each in studies.STUDIES.items():
+    _group, _, _last = _name.rpartition(" ")
+    (_tensor.app if _group else app).command(_last)(command_of(_each))
+app.command("rerun")(rerun)
+for _module in (_simulate, _correspond, _famis, _landmarks):
     app.add_typer(_module.app)
 _tensor.app.add_typer(_tensor_convert.app)
 app.add_typer(_tensor.app, name="tensor")

@@ -1,21 +1,42 @@
 """``demo``: all four analyses on synthetic samples."""
 
+from pathlib import Path
+from typing import Any
+
 import typer
 
-from . import _famis, _outliers, _simulate, _tensor
+from .. import studies
+from .._record import Record
+from . import _famis, _simulate, _tensor
 from ._options import Out
+from ._run import command
+from ._study import run_and_save, say_findings
 
-app = typer.Typer()
 
-
-@app.command("demo")
 def demo(out: Out) -> None:
     """Run all four analyses on synthetic samples, each into a folder of its own."""
-    for folder, title, run in (
-        ("simulate", "Shape simulation: 36 kidneys", _simulate.demo),
-        ("outliers", "Matched-pair outliers: 48 pairs of cephalograms", _outliers.demo),
-        ("tensor", "Power metrics: 9 heart walls", _tensor.demo),
-        ("famis", "Factor analysis: a renogram", _famis.demo),
-    ):
-        typer.secho(f"\n{title} (synthetic)", bold=True)
-        run(out / folder)
+    _announce("Shape simulation: 36 kidneys")
+    _simulate.demo(out / "simulate")
+
+    _announce("Matched-pair outliers: 48 pairs of cephalograms")
+    _run_sample(studies.OUTLIERS, out / "outliers")
+
+    _announce("Power metrics: 9 heart walls")
+    _tensor.demo(out / "tensor")
+
+    _announce("Factor analysis: a renogram")
+    _famis.demo(out / "famis")
+
+
+def _announce(title: str) -> None:
+    typer.secho(f"\n{title} (synthetic)", bold=True)
+
+
+def _run_sample(study: studies.Study[Any, Any, Any], out: Path, **changes: Any) -> Any:
+    with command(study.name) as progress, Record(synthetic=True):
+        settings = study.settings_class(**changes)
+        inputs = study.sample(settings)
+        result = run_and_save(study, inputs, settings, out, report=True, progress=progress)
+        study.write_sample(inputs, out / "input")
+    say_findings(out)
+    return result

@@ -2,13 +2,14 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from .. import studies
 from .._errors import InputError
-from . import _landmark_input as given
-from ._run import _say, command
+from ._parameters import with_options
+from ._run import command, say
 
 app = typer.Typer()
 
@@ -21,6 +22,7 @@ class Format(StrEnum):
 
 
 @app.command("convert")
+@with_options(studies.LandmarkSettings)
 def convert(
     landmarks: Annotated[list[Path], typer.Argument(help="Landmark files, or a folder of them.")],
     out: Annotated[
@@ -36,33 +38,23 @@ def convert(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace the output file if it exists.")
     ] = False,
-    missing: given.Missing = given.OnMissing.REFUSE,
-    suspect: given.Suspect = given.OnSuspect.REFUSE,
-    missing_code: given.MissingCode = None,
-    dimension: given.Dimension = None,
-    curves: given.Curves = False,
-    ignore_scale: given.IgnoreScale = False,
-    sheet: given.Sheet = None,
-    layout: given.Layout = None,
-    decimal: given.Decimal = None,
-    encoding: given.Encoding = None,
+    **values: Any,
 ) -> None:
     """Convert landmarks to CSV, TPS or Slicer's formats.
 
     They are written as they are, missing points too, unless --missing or --suspect asks for a remedy.
     """
-    arguments = dict(locals())
-    with command("convert", arguments):
+    with command("convert"):
         from .. import io
         from .._record import current_record
-        from ..io._landmarks._write import write_landmark_files
 
-        as_they_are = missing is given.OnMissing.REFUSE and suspect is given.OnSuspect.REFUSE
-        found = (given.read_as_given if as_they_are else given.load_landmarks)(landmarks, arguments)
+        settings = studies.filled(studies.LandmarkSettings, values)
+        as_they_are = settings.missing == settings.suspect == "refuse"
+        found = (studies.read_landmarks if as_they_are else studies.prepared_landmarks)(landmarks, settings)
         if to is not None and out.name.lower().endswith(f".{to}"):
             to = None
         if to is not None or out.is_dir() or not out.suffix:
-            write_landmark_files(out, found, f".{to or Format.MARKUPS}")
+            io.write_landmark_files(out, found, f".{to or Format.MARKUPS}")
         elif (record := current_record()) and str(out.resolve()) in record.inputs:
             raise InputError(f"{out} is an input, and would be replaced. Choose another name.")
         elif out.exists() and not overwrite:
@@ -70,4 +62,4 @@ def convert(
         else:
             io.write_landmarks(out, found)
     count, per_specimen, axes = found.points.shape
-    _say(f"Wrote {count} specimen{'s' * (count > 1)} of {per_specimen} landmarks in {axes}D to {out}.")
+    say(f"Wrote {count} specimen{'s' * (count > 1)} of {per_specimen} landmarks in {axes}D to {out}.")

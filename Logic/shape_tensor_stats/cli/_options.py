@@ -8,6 +8,9 @@ import typer
 Out = Annotated[
     Path, typer.Option(metavar="DIR", help="Folder for the results, summary.json and report.html.")
 ]
+NoReport = Annotated[
+    bool, typer.Option("--no-report", help="Write the results and summary.json, but draw no report.html.")
+]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the random numbers; the same seed repeats a run.")]
 Jobs = Annotated[
     int | None,

@@ -25,53 +25,54 @@ def analysis(name: str, arguments: Mapping[str, Any], *, synthetic: bool = False
 
     ``arguments`` are the command's own, as ``locals()`` gives them on its first line.
     """
-    from ..io._output import check_output_folder
-    from ..io._summary import read_summary
-    from ..report._page import REPORT
+    from ..io import check_output_folder, read_summary
+    from ..report import REPORT
 
     out = Path(arguments["out"])
-    with command(name, arguments, synthetic=synthetic) as progress:
+    settings = {key: value for key, value in arguments.items() if key not in _NOT_SETTINGS}
+    with (
+        command(name, jobs=arguments.get("jobs"), scheduler=arguments.get("scheduler")) as progress,
+        Record(settings, synthetic=synthetic),
+    ):
         check_output_folder(out, name)
         yield progress
     summary = read_summary(out)
     for line in summary["findings"]:
-        _say(line)
-    _say(f"Report, with the caveats: {out / REPORT}")
+        say(line)
+    say(f"Report, with the caveats: {out / REPORT}")
 
 
 @contextmanager
-def command(name: str, arguments: Mapping[str, Any], *, synthetic: bool = False) -> Iterator[Progress]:
+def command(name: str, *, jobs: int | None = None, scheduler: str | None = None) -> Iterator[Progress]:
     """Yield the progress callback of a command. Bad input ends it with one message and status 2."""
-    settings = {key: value for key, value in arguments.items() if key not in _NOT_SETTINGS}
-    record = Record(settings, synthetic=synthetic)
     try:
         with (
-            _warnings_said_at_the_end(record),
-            workers(arguments.get("jobs"), scheduler=arguments.get("scheduler")),
+            _warnings_said_at_the_end(),
+            workers(jobs, scheduler=scheduler),
             _progress_bar(name) as progress,
         ):
             yield progress
     except InputError as error:
-        _say(f"Error: {error}", err=True)
+        say(f"Error: {error}", err=True)
         raise typer.Exit(_BAD_INPUT) from None
     except MemoryError:
-        _say(
+        say(
             "Error: this job needs more memory than is free. Use a mask, a coarser grid or fewer jobs.",
             err=True,
         )
         raise typer.Exit(_BAD_INPUT) from None
     except KeyboardInterrupt:
-        _say("Cancelled. Any earlier result is untouched.", err=True)
+        say("Cancelled. Any earlier result is untouched.", err=True)
         raise typer.Exit(_CANCELLED) from None
 
 
 @contextmanager
-def _warnings_said_at_the_end(record: Record) -> Iterator[None]:
-    with record, warnings.catch_warnings():
+def _warnings_said_at_the_end() -> Iterator[None]:
+    with Record() as record, warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)
         yield
     for message in record.warnings:
-        _say(f"Warning: {message}", err=True)
+        say(f"Warning: {message}", err=True)
 
 
 @contextmanager
@@ -87,7 +88,7 @@ def _progress_bar(title: str) -> Iterator[Progress]:
         yield lambda share: bar.update(task, completed=share)
 
 
-def _say(line: str, *, err: bool = False) -> None:
+def say(line: str, *, err: bool = False) -> None:
     """Print a line, also where a redirected Windows stream cannot encode a Greek letter."""
     encoding = getattr(sys.stderr if err else sys.stdout, "encoding", None) or "utf-8"
     typer.echo(line.encode(encoding, errors="backslashreplace").decode(encoding), err=err)

@@ -27,7 +27,7 @@ def convert(
 
     The grid and the tensors in world space stay the same; only their order and frame in the file change.
     """
-    with command("tensor convert", locals()):
+    with command("tensor convert"):
         from .. import io
         from ..io._tensors._write import convention_to_write
 

@@ -39,6 +39,7 @@ def build_summary(
             "results": results,
             "settings": record.settings,
             "seed": record.settings.get("seed"),
+            "command": record.command,
             "inputs": [{"name": Path(path).name, "sha256": digest} for path, digest in record.inputs.items()],
             "versions": {"shape-tensor-stats": __version__, "python": platform.python_version(), **used},
         }

@@ -16,6 +16,8 @@ from ._outliers._findings import outlier_caveats as outlier_caveats
 from ._outliers._findings import outlier_findings as outlier_findings
 from ._outliers._findings import responsible_text as responsible_text
 from ._outliers._findings import screened_landmarks as screened_landmarks
+from ._page import REPORT as REPORT
+from ._page import drawing_page as drawing_page
 from ._simulation import save_simulation
 from ._simulation._findings import caveats as simulation_caveats  # noqa: F401
 from ._simulation._findings import findings as simulation_findings  # noqa: F401

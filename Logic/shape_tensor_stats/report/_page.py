@@ -1,6 +1,9 @@
 """One HTML page: the finding, its caveats, the evidence, and how it was made."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from importlib import resources
 from numbers import Integral, Real
@@ -10,11 +13,13 @@ from typing import Any
 import numpy as np
 
 from .._record import Record, current_record
-from ..io._summary import build_summary, write_summary
+from ..io import build_summary, write_summary
 from ._figures import Picture
 
 REPORT = "report.html"
 _MOST_ROWS = 200
+_FEWEST_SECTIONS_FOR_CONTENTS = 4
+_drawing: ContextVar[bool] = ContextVar("drawing_page", default=True)
 
 
 @dataclass(frozen=True)
@@ -39,13 +44,26 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """``findings`` and ``caveats`` are plain sentences; ``reference`` cites the method's paper."""
+    """``findings`` and ``caveats`` are plain sentences; ``reference`` cites the method's paper.
+
+    ``sections`` draws the pictures, and is not called where no page is wanted.
+    """
 
     title: str
     findings: Sequence[str]
     caveats: Sequence[str]
-    sections: Sequence[Section]
+    sections: Callable[[], Sequence[Section]] | Sequence[Section]
     reference: str
+
+
+@contextmanager
+def drawing_page(wanted: bool) -> Iterator[None]:
+    """Choose whether results saved inside the block get their ``report.html``."""
+    token = _drawing.set(wanted)
+    try:
+        yield
+    finally:
+        _drawing.reset(token)
 
 
 def write_report(folder: Path, analysis: str, page: Page, results: Mapping[str, Any]) -> None:
@@ -55,7 +73,8 @@ def write_report(folder: Path, analysis: str, page: Page, results: Mapping[str, 
     )
     summary = build_summary(analysis, results, page.findings, page.caveats, record)
     write_summary(folder, summary)
-    (folder / REPORT).write_text(_render(page, summary), encoding="utf-8", errors="replace")
+    if _drawing.get():
+        (folder / REPORT).write_text(_render(page, summary), encoding="utf-8", errors="replace")
 
 
 def _render(page: Page, summary: Mapping[str, Any]) -> str:
@@ -67,7 +86,20 @@ def _render(page: Page, summary: Mapping[str, Any]) -> str:
     environment.filters["cell"] = _cell
     environment.tests["picture"] = lambda item: isinstance(item, Picture)
     template = resources.files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
-    return environment.from_string(template).render(page=page, summary=summary, most_rows=_MOST_ROWS)
+    sections = page.sections() if callable(page.sections) else page.sections
+    return environment.from_string(template).render(
+        page=page,
+        sections=sections,
+        with_contents=len(sections) >= _FEWEST_SECTIONS_FOR_CONTENTS,
+        summary=summary,
+        command=" ".join(map(_quoted, summary["command"] or ())),
+        most_rows=_MOST_ROWS,
+    )
+
+
+def _quoted(word: str) -> str:
+    """Return a word as any shell takes it: Windows' has no single quotes."""
+    return word if re.fullmatch(r"[\w.,=+-]+", word) else '"' + word.replace('"', '\\"') + '"'
 
 
 def _cell(value: Any) -> str:

@@ -1,0 +1,84 @@
+"""The study of outliers in matched pairs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import shape_tensor_stats as sts
+
+from .._progress import Progress
+from ._landmarks import LandmarkSettings, LandmarkSource, read_landmarks
+from ._options import REQUIRED, option, source
+from ._study import Result, Study
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutlierInputs:
+    before: LandmarkSource = source(
+        REQUIRED, "Landmarks of the first occasion: a file or a folder.", positional=True
+    )
+    after: LandmarkSource = source(
+        REQUIRED, "The same subjects on the second occasion, matched by id.", positional=True
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutlierSettings(LandmarkSettings):
+    pair_by_order: bool = option(
+        False, "Pair first with first and so on, whatever the ids.", section="Landmark files"
+    )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OutlierResult(Result[OutlierSettings]):
+    pairs: sts.io.LandmarkPairs
+    outliers: sts.shapes.PairedOutliers
+
+    def findings(self) -> list[str]:
+        return sts.report.outlier_findings(self.outliers, self.pairs.ids, self.pairs.after.labels)
+
+    def caveats(self) -> list[str]:
+        return sts.report.outlier_caveats(self.outliers)
+
+    def write(self, out: Path, progress: Progress) -> None:
+        sts.report.save_outliers(self.outliers, out, pairs=self.pairs, progress=progress)
+
+
+class OutlierStudy(Study[OutlierInputs, OutlierSettings, OutlierResult]):
+    """Find the subjects whose change of shape between two occasions is unlike the others'.
+
+    Draws bagplots of the changes in five subspaces, screens every landmark for slips, and relaxes each
+    outlier onto the fence (Katina 2012). Relaxed shapes are saved in each subject's own space and units.
+    """
+
+    name = "outliers"
+    inputs_class, settings_class = OutlierInputs, OutlierSettings
+    saving_share = 0.7
+
+    def compute(self, inputs: OutlierInputs, settings: OutlierSettings, progress: Progress) -> OutlierResult:
+        pairs = self.pair(inputs, settings)
+        found = sts.shapes.paired_outliers(pairs.before.points, pairs.after.points, progress=progress)
+        return OutlierResult(settings=settings, pairs=pairs, outliers=found)
+
+    def pair(self, inputs: OutlierInputs, settings: OutlierSettings) -> sts.io.LandmarkPairs:
+        """Take the first step alone, for a look at the pairing before the run."""
+        return sts.io.pair_landmarks(
+            read_landmarks(inputs.before, settings),
+            read_landmarks(inputs.after, settings),
+            by_order=settings.pair_by_order,
+            missing=settings.missing,
+            suspect=settings.suspect,
+        )
+
+    def sample(self, settings: OutlierSettings) -> OutlierInputs:
+        sample = sts.samples.cephalograms()
+        before, after = (
+            sts.io.Landmarks(x, sample.ids, sample.labels) for x in (sample.before, sample.after)
+        )
+        return OutlierInputs(before=before, after=after)
+
+    def write_sample(self, inputs: Any, folder: Path) -> None:
+        sts.io.write_landmarks(folder / "synthetic-age-10.csv", inputs.before)
+        sts.io.write_landmarks(folder / "synthetic-age-15.csv", inputs.after)
