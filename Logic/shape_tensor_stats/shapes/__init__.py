@@ -4,6 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from ._consensus import consensus as consensus
 from ._consensus import fit_to as fit_to
+from ._curves import resample_curve as resample_curve
+from ._curves import slide_semilandmarks
 from ._missing import estimate_missing as estimate_missing
 from ._missing import reference_shape as reference_shape
 from ._outliers import (
@@ -77,6 +79,7 @@ __all__ = [
     "halfspace_depth",
     "paired_outliers",
     "procrustes",
+    "slide_semilandmarks",
     "template_placement",
 ]
 
