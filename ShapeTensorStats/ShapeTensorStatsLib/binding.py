@@ -8,8 +8,11 @@ from types import NoneType
 from typing import Any, get_args
 
 import qt
+import slicer
 from slicer.i18n import tr as _
 
+from .nodes.segments import segment_names
+from .outputs import our_nodes
 from .settings import choices, field_types
 
 
@@ -25,10 +28,11 @@ class Binding:
 
     A combo box or tab widget stands for the values of a ``Literal``, in order. The lowest value of a spin
     box stands for None, where the setting allows None. A segment selector ``x`` also sets ``x_segment``,
-    or with multiple selection ``x_segments``.
+    or with multiple selection ``x_segments``; none chosen means all, and it says so. A slider steps by
+    its last decimal.
 
     Two companions need only be in the form: a button ``x_folder`` chooses a folder for the path ``x``, and a
-    line edit ``x_pattern`` ticks the nodes of ``x`` whose names contain its text.
+    line edit ``x_pattern`` ticks the nodes of ``x`` whose names contain its text, but never a result.
     """
 
     def __init__(self, ui: Any, kind: type, on_edit: Callable[[dict[str, Any]], None]) -> None:
@@ -36,10 +40,15 @@ class Binding:
         self._showing = False
         self._links: dict[str, dict[str, _Link]] = {}
         self._patterns: dict[str, tuple[Any, Any]] = {}
+        self._selectors: dict[str, _SegmentSelector] = {}
         for name, field_type in field_types(kind).items():
             if hasattr(ui, name):
                 widget = getattr(ui, name)
-                self._links[name] = _links(widget, name, field_type)
+                if widget.className() == "qMRMLSegmentSelectorWidget":
+                    self._selectors[name] = _SegmentSelector(widget, name)
+                    self._links[name] = self._selectors[name].links
+                else:
+                    self._links[name] = {name: _link(widget, field_type)}
                 for link in self._links[name].values():
                     widget.connect(link.signal, self._slot(name))
                 if hasattr(ui, f"{name}_folder"):
@@ -54,11 +63,22 @@ class Binding:
                 for name, link in links.items():
                     if link.read() != getattr(settings, name):
                         link.write(getattr(settings, name))
+            for selector in self._selectors.values():
+                selector.show(settings)
             for name, (pattern, chooser) in self._patterns.items():
                 if pattern.text and set(_named_like(pattern.text, chooser)) != set(getattr(settings, name)):
                     pattern.text = ""
         finally:
             self._showing = False
+
+    def lost_segments(self, settings: Any) -> dict[str, Any]:
+        """Return the changes that drop the chosen segments which their segmentations lack."""
+        changes = {}
+        for name, selector in self._selectors.items():
+            chosen = getattr(settings, selector.setting)
+            if (kept := selector.within(getattr(settings, name), chosen)) != chosen:
+                changes[selector.setting] = kept
+        return changes
 
     def _slot(self, widget_name: str) -> Callable[[], None]:
         def edited() -> None:
@@ -76,8 +96,51 @@ class Binding:
         pattern.connect("textChanged(QString)", edited)
 
 
+class _SegmentSelector:
+    """Slicer's selector carries IDs from one segmentation to the next, or else takes the first segment."""
+
+    def __init__(self, widget: Any, name: str) -> None:
+        self._widget, self._several, self._shown = widget, bool(widget.multiSelection), None
+        self.setting = f"{name}_segments" if self._several else f"{name}_segment"
+        signal = "segmentSelectionChanged(QStringList)" if self._several else "currentSegmentChanged(QString)"
+        self.links = {name: _node_link(widget), self.setting: _Link(signal, self._read, self._write)}
+
+    def within(self, node: Any, chosen: Any) -> Any:
+        ids = {} if node is None else segment_names(node)
+        return tuple(key for key in chosen if key in ids) if self._several else chosen * (chosen in ids)
+
+    def show(self, settings: Any) -> None:
+        """Show the chosen segments of the shown node, and a choice of none as what it means."""
+        self._shown = self._widget.currentNode()
+        self._write(getattr(settings, self.setting))
+        for box in slicer.util.findChildren(self._widget, name="comboBox_Segment"):
+            box.setItemText(0, _("All segments"))
+
+    def _read(self) -> Any:
+        node = self._widget.currentNode()
+        if node is None or node is not self._shown:
+            return () if self._several else ""
+        if not self._several:
+            return self.within(node, self._widget.currentSegmentID())
+        ticked = self.within(node, self._widget.selectedSegmentIDs())
+        return () if len(ticked) == len(segment_names(node)) else ticked
+
+    def _write(self, chosen: Any) -> None:
+        if not self._several:
+            self._widget.setCurrentSegmentID(chosen)
+        elif (node := self._widget.currentNode()) is not None:
+            self._widget.setSelectedSegmentIDs(list(chosen or segment_names(node)))
+
+
+def offered_nodes(widget: Any) -> list[Any]:
+    """Return the nodes that a node selector lists; none for another widget."""
+    count = widget.nodeCount() if hasattr(widget, "nodeCount") else 0
+    return [node for n in range(count) if (node := widget.nodeFromIndex(n)) is not None]
+
+
 def _named_like(text: str, chooser: Any) -> tuple[Any, ...]:
-    offered = map(chooser.nodeFromIndex, range(chooser.nodeCount()))
+    results = our_nodes() - our_nodes("sample")
+    offered = (node for node in offered_nodes(chooser) if node not in results)
     return tuple(node for node in offered if fnmatchcase(node.GetName().casefold(), f"*{text.casefold()}*"))
 
 
@@ -87,23 +150,6 @@ def _browse_folders(button: Any, path_edit: Any) -> None:
             path_edit.currentPath = folder
 
     button.connect("clicked()", browse)
-
-
-def _links(widget: Any, name: str, field_type: Any) -> dict[str, _Link]:
-    if widget.className() != "qMRMLSegmentSelectorWidget":
-        return {name: _link(widget, field_type)}
-    links = {name: _node_link(widget)}
-    if widget.multiSelection:
-        links[f"{name}_segments"] = _Link(
-            "segmentSelectionChanged(QStringList)",
-            lambda: tuple(widget.selectedSegmentIDs()),
-            lambda ids: widget.setSelectedSegmentIDs(list(ids)),
-        )
-    else:
-        links[f"{name}_segment"] = _Link(
-            "currentSegmentChanged(QString)", widget.currentSegmentID, widget.setCurrentSegmentID
-        )
-    return links
 
 
 def _link(widget: Any, field_type: Any) -> _Link:
@@ -127,7 +173,15 @@ def _link(widget: Any, field_type: Any) -> _Link:
             if values := choices(field_type):
                 return to_property("currentIndex", signal, values.__getitem__, values.index)
             return to_property("currentIndex", signal)
-        case "QSpinBox" | "QDoubleSpinBox" | "ctkSliderWidget" | "qMRMLSliderWidget" as kind:
+        case "ctkSliderWidget" | "qMRMLSliderWidget":
+            # From a value between two steps, a slider moves by whole steps and never reaches a round one.
+            widget.singleStep = 10.0**-widget.decimals
+
+            def on_a_step(value: float) -> float:
+                return round(float(value), widget.decimals) + 0.0
+
+            return to_property("value", "valueChanged(double)", on_a_step, on_a_step)
+        case "QSpinBox" | "QDoubleSpinBox" as kind:
             optional = NoneType in get_args(field_type)
             return to_property(
                 "value",

@@ -1,5 +1,6 @@
 """Loading the Qt Designer forms, and filling the widgets that are not settings."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,6 +11,7 @@ import slicer
 from . import RESOURCES
 
 _PART = "part_"
+_ROWS_IN_VIEW = 3.6  # the cut row shows that there are more
 
 
 def load_form(name: str, parent_layout: Any) -> Any:
@@ -52,7 +54,10 @@ def set_items(combo: Any, texts: Sequence[str]) -> None:
 
 
 class TextTable:
-    """A QTableWidget whose headings are in the form. It is refilled only when its text changes."""
+    """A QTableWidget whose headings are in the form. It is refilled only when its text changes.
+
+    It is as high as its rows, up to a few, so that the controls below it stay in view on a laptop.
+    """
 
     def __init__(self, widget: Any) -> None:
         self._widget = widget
@@ -70,6 +75,10 @@ class TextTable:
                 self._widget.setItem(down, across, item)
         for across in range(self._widget.columnCount - 1):  # the last one takes the room that is left
             self._widget.resizeColumnToContents(across)
+        rows_in_view = len(fresh) if len(fresh) <= math.ceil(_ROWS_IN_VIEW) else _ROWS_IN_VIEW
+        row = self._widget.verticalHeader().defaultSectionSize
+        self._widget.horizontalHeader().setFixedHeight(row)
+        self._widget.setFixedHeight(round((1 + rows_in_view) * row) + 2 * self._widget.frameWidth)
 
 
 def colour_key(entries: Mapping[str, str]) -> str:

@@ -23,6 +23,7 @@ from .analysis import Analysis
 from .background import Work
 from .outputs import Outputs
 from .settings import check_version, nodes_in, read_settings, write_settings
+from .views import clear_for
 
 S = TypeVar("S")
 
@@ -131,7 +132,9 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
     def lay_out(self, analysis: Analysis[S, Any] | None = None) -> None:
         """Arrange Slicer's views around the result, as Apply does."""
         chosen = analysis or self.chosen_analysis()
-        chosen.lay_out(self.shown_settings(chosen), self.outputs(chosen))
+        settings, outputs = self.shown_settings(chosen), self.outputs(chosen)
+        clear_for([*outputs.values(), *nodes_in(settings, chosen.inputs)])
+        chosen.lay_out(settings, outputs)
 
     def result(self, analysis: Analysis[S, Any] | None = None) -> Any:
         """Return what the last run computed; in a reopened scene it is computed again."""

@@ -1,5 +1,7 @@
 """What a module tells Slicer at start-up: its name, help, icon and sample."""
 
+import logging
+from functools import cache
 from typing import Any
 
 import qt
@@ -7,9 +9,12 @@ import slicer
 from slicer.i18n import tr as _
 
 from . import RESOURCES, views
+from .nodes.plots import relink_charts
 
+_AFTER_THE_VIEWS = -100.0  # an observer's priority
 _DEPENDENCIES = (
     "Cameras",
+    "Colors",
     "Markups",
     "Models",
     "Plots",
@@ -42,7 +47,7 @@ def describe(module: Any, *, title: str, category: str, summary: str, reference:
     def register() -> None:
         import SampleData
 
-        views.register_layouts()  # now, so that a reopened scene finds the layout it was saved with
+        _prepare_application()
         SampleData.SampleDataLogic.registerCustomSampleDataSource(
             category="ShapeTensorStats",
             sampleName=sample,
@@ -58,3 +63,13 @@ def describe(module: Any, *, title: str, category: str, summary: str, reference:
         register()
     else:
         slicer.app.connect("startupCompleted()", register)
+
+
+@cache
+def _prepare_application() -> None:
+    """Do what must be done before a scene is opened, whether or not any panel ever is."""
+    views.register_former_layouts()
+    scene = slicer.mrmlScene
+    scene.AddObserver(scene.EndImportEvent, lambda *event: relink_charts(), _AFTER_THE_VIEWS)
+    for name in ("matplotlib", "PIL"):  # Slicer logs every level, and these say much while a report is drawn
+        logging.getLogger(name).setLevel(logging.WARNING)

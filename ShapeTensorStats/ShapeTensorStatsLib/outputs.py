@@ -1,12 +1,25 @@
 """The nodes that hold results: reused by the next run, and changed wholly or not at all."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Self
 
 import slicer
+from slicer.i18n import tr as _
 
+from shape_tensor_stats import InputError
+
+from . import MODULE_NAMES
 from .nodes.provenance import mark_synthetic
+from .nodes.style import drawable
+
+_OUTPUT = "output."
+
+
+class DeletedOutputError(InputError, KeyError):
+    def __str__(self) -> str:
+        return _("A part of the result was deleted from the scene. Press Apply to make it anew.")
 
 
 class Outputs(Mapping[str, Any]):
@@ -16,28 +29,25 @@ class Outputs(Mapping[str, Any]):
     """
 
     def __init__(self, store: Any, group: str, folder: str) -> None:
-        self._store, self._prefix, self._folder = store, f"output.{group}.", folder
+        self._store, self._prefix, self._folder = store, f"{_OUTPUT}{group}.", folder
         self._wanted: set[str] = set()
 
     def __getitem__(self, role: str) -> Any:
         node = self._store.GetNodeReference(self._prefix + role)
         if node is None:
-            raise KeyError(role)
+            raise DeletedOutputError(role)
         return node
 
     def __iter__(self) -> Iterator[str]:
-        store = self._store
-        keys = map(store.GetNthNodeReferenceRole, range(store.GetNumberOfNodeReferenceRoles()))
-        ours = [key for key in keys if key.startswith(self._prefix) and store.GetNodeReference(key)]
-        return (key.removeprefix(self._prefix) for key in ours)
+        return (key.removeprefix(self._prefix) for key in _references(self._store, self._prefix))
 
     def __len__(self) -> int:
-        return sum(1 for _ in self)
+        return len(_references(self._store, self._prefix))
 
     def node(self, role: str, class_name: str, name: str) -> Any:
         """Return the node of a role, made if need be. ``role`` is a lower-case word, such as ``factor_2``."""
         self._wanted.add(role)
-        node = self.get(role)
+        node, name = self.get(role), drawable(name)
         if node is None or node.GetClassName() != class_name:
             if node is not None:
                 _remove(node)
@@ -62,7 +72,9 @@ class Outputs(Mapping[str, Any]):
 
         ``synthetic`` says whether the nodes stem from generated data, which a report on them must say.
         """
-        backups = [(node, _copy(node)) for node in self.values()]
+        backups = [
+            (each, _copy(each)) for node in self.values() for each in (node, *_servants(node, "display"))
+        ]
         try:
             with self._writing(wanted=set()):
                 yield self
@@ -84,7 +96,7 @@ class Outputs(Mapping[str, Any]):
         scene, self._wanted = slicer.mrmlScene, wanted
         before = set(scene.GetNodes())
         try:
-            with slicer.util.RenderBlocker():
+            with slicer.util.RenderBlocker(), _keeping_the_active_list():
                 yield
         except BaseException:
             for node in list(scene.GetNodes()):
@@ -93,7 +105,8 @@ class Outputs(Mapping[str, Any]):
             raise
         for role in set(self) - self._wanted:
             _remove(self[role])
-        self._into_folder([node for node in self.values() if node not in before])
+        if new := set(self.values()) - before:
+            self._into_folder([node for node in scene.GetNodes() if node in new])  # in the order of making
 
     def _into_folder(self, nodes: list[Any]) -> None:
         tree = slicer.mrmlScene.GetSubjectHierarchyNode()
@@ -104,15 +117,51 @@ class Outputs(Mapping[str, Any]):
                 tree.CreateItem(folder, node)  # moves the item, if the node has one
 
 
+def our_references(prefix: str = "") -> list[dict[str, Any]]:
+    """Return each module's nodes by ``<group>.<role>``, for the groups whose names begin with ``prefix``."""
+    stores = (slicer.mrmlScene.GetSingletonNode(name, "vtkMRMLScriptedModuleNode") for name in MODULE_NAMES)
+    return [_references(store, _OUTPUT + prefix) for store in stores if store is not None]
+
+
+def our_nodes(group: str = "") -> set[Any]:
+    """Return the nodes that any module has made: those of one group, or all."""
+    return {node for nodes in our_references(group and f"{group}.") for node in nodes.values()}
+
+
+def natural_order(text: str) -> list[Any]:
+    """Return a key that sorts ``a2`` before ``a10``."""
+    return [int(part) if n % 2 else part for n, part in enumerate(re.split(r"(\d+)", text))]
+
+
+def _references(store: Any, prefix: str) -> dict[str, Any]:
+    keys = map(store.GetNthNodeReferenceRole, range(store.GetNumberOfNodeReferenceRoles()))
+    ours = sorted((key for key in keys if key.startswith(prefix)), key=natural_order)
+    return {key: node for key in ours if (node := store.GetNodeReference(key)) is not None}
+
+
+@contextmanager
+def _keeping_the_active_list() -> Iterator[None]:
+    """Slicer makes each new point list the one that the user's next click adds to."""
+    selection = slicer.app.applicationLogic().GetSelectionNode()
+    kind, active = selection.GetActivePlaceNodeClassName(), selection.GetActivePlaceNodeID()
+    try:
+        yield
+    finally:
+        if selection.GetActivePlaceNodeID() != active:
+            if kind:
+                selection.SetReferenceActivePlaceNodeClassName(kind)
+            selection.SetReferenceActivePlaceNodeID(active)
+
+
+def _servants(node: Any, role: str) -> list[Any]:
+    found = (node.GetNthNodeReference(role, n) for n in range(node.GetNumberOfNodeReferences(role)))
+    return [each for each in found if each is not None]
+
+
 def _remove(node: Any) -> None:
     """Remove a node with the display and storage nodes that serve it."""
-    servants = [
-        node.GetNthNodeReference(role, n)
-        for role in ("display", "storage")
-        for n in range(node.GetNumberOfNodeReferences(role))
-    ]
-    for each in (node, *servants):
-        if each is not None and each.GetScene():
+    for each in (node, *_servants(node, "display"), *_servants(node, "storage")):
+        if each.GetScene():
             slicer.mrmlScene.RemoveNode(each)
 
 

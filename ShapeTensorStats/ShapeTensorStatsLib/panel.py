@@ -2,7 +2,8 @@
 
 import html
 import logging
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -16,12 +17,15 @@ from slicer.util import VTKObservationMixin
 
 from shape_tensor_stats import InputError
 
-from . import libraries
+from . import libraries, scrolling
 from .analysis import Analysis
 from .background import Task
 from .binding import Binding
+from .findings import show_findings
 from .forms import in_panel_words, load_form
-from .logic import Job, ModuleLogic, Run
+from .logic import Job, ModuleLogic
+from .nodes.sequences import stop_playing
+from .preselection import Preselection
 from .preview import Preview
 
 L = TypeVar("L", bound=ModuleLogic[Any])
@@ -36,9 +40,12 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
     The form's widget named ``results`` is moved below the findings, and shown once there is a result.
     One named ``page_<analysis>`` or ``results_<analysis>`` is shown only while that analysis is chosen.
     ``ui`` holds the form's widgets by name, and ``frame`` those that all panels have.
+
+    ``main_inputs`` names the settings that take the user's data, for `Preselection`.
     """
 
     logic_class: type[L]
+    main_inputs: tuple[str | tuple[str, str], ...] = ()
 
     def connect_form(self) -> None:
         """Connect the widgets that are not settings. Called once."""
@@ -63,10 +70,12 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         self.ui = load_form(self.moduleName, self.frame.form_area.layout())
         self.frame.results_area.layout().addWidget(self.ui.results)
         self._binding = Binding(self.ui, self.logic.settings_class, self.edit)
+        self._preselection = Preselection(self.ui, self.frame.form_area, self.main_inputs)
         self.frame.load_sample.connect("clicked()", self.load_sample)
         self.frame.apply.connect("clicked()", self.apply)
         self.frame.cancel.connect("clicked()", self.cancel)
         self.frame.save_report.connect("clicked()", self.save_report)
+        self.on_click(self.frame.show_result, self.logic.lay_out)
         self.connect_form()
         self.say("")
         scene = slicer.mrmlScene
@@ -75,6 +84,9 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         self.addObserver(scene, scene.EndBatchProcessEvent, self._scene_settled, priority=_LAST)
         self.addObserver(scene, scene.StartBatchProcessEvent, self._scene_unsettled, priority=-_LAST)
         self.addObserver(scene, scene.NodeRemovedEvent, self._refresh_soon)
+        self.addObserver(scene, scene.NodeAddedEvent, self._refresh_soon)
+        if self.parent.isEntered:  # Reload makes a new panel in the open module, and does not enter it
+            self.enter()
 
     def enter(self) -> None:
         self._entered = True
@@ -103,10 +115,9 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
             self.addObserver(store, vtk.vtkCommand.ModifiedEvent, self._refresh_soon)
         self._paused = True
         try:
-            settings = self.logic.settings
-            self.refresh_form(settings)
-            self._binding.show(settings)
-            self._refresh_frame(settings)
+            self._show_settings()
+            if not self.busy and self._follow_inputs():
+                self._show_settings()
         except Exception as error:
             self.frame.apply.enabled = self.frame.save_report.enabled = False
             self._say_error(error)
@@ -139,11 +150,14 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         self.refresh()
 
     def apply(self) -> None:
+        self.frame.apply.setFocus()  # commits a number that is being typed; on macOS the click does not
         analysis = self.logic.chosen_analysis()
 
         def lay_out() -> None:
+            self._preselection.analysed()
             if self._entered:  # someone who has moved on to another module keeps their views
                 self.logic.lay_out(analysis)
+                self.soon(self._reveal_result)
 
         for preview in self._previews:
             if preview.problem:  # the user may have mended a file or a node since
@@ -196,8 +210,13 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         return Path(folder) if folder else None
 
     def ask_new_file(self, caption: str, suggestion: str, name_filter: str) -> Path | None:
+        """Ask where to save. A name without one of the filter's extensions gets that of ``suggestion``."""
         file = qt.QFileDialog.getSaveFileName(self.parent, caption, suggestion, name_filter)
-        return Path(file) if file else None
+        if not file or file.lower().endswith(tuple(re.findall(r"\*(\.[\w.]+)", name_filter))):
+            return Path(file) if file else None
+        path = Path(file + "".join(Path(suggestion).suffixes))
+        question = _("{name} exists. Replace it?").format(name=path.name)
+        return path if not path.exists() or slicer.util.confirmOkCancelDisplay(question) else None
 
     def start(self, make_job: Callable[[], Job], *, then: Callable[[], object] = lambda: None) -> None:
         """Run a job in the background, with progress and Cancel, and call ``then`` if it succeeds."""
@@ -218,6 +237,7 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
             return
         self.say("")
         with self.reporting_errors(retry):
+            stop_playing()
             job = make_job()
             self._show_progress(0.0)
             self._task = Task(job.work, ended, self._show_progress)
@@ -263,6 +283,31 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
             text = text.format(error=repr(error))
         self.say(text, error=True)
 
+    def _show_settings(self) -> None:
+        settings = self.logic.settings
+        self.refresh_form(settings)
+        self._binding.show(settings)
+        self._refresh_frame(settings)
+
+    def _follow_inputs(self) -> bool:
+        """Choose what was just loaded, and drop lost segments. Return whether anything changed."""
+        if chosen := self._preselection.changes(self.logic.settings):
+            self.logic.change(chosen)
+        if lost := self._binding.lost_segments(self.logic.settings):
+            self.logic.change(lost)
+        if any(chosen.values()):
+            self.say(_("What you loaded is chosen as the input. Check it, and press Apply."))
+        elif lost and not chosen:
+            self.say(_("A chosen segment is no longer there. Check the choice of segments."))
+        if chosen or lost:
+            self.frame.input_box.collapsed = False
+        return bool(chosen or lost)
+
+    def _reveal_result(self) -> None:
+        if scrolling.overflows(self.frame.input_box):
+            self.frame.input_box.collapsed = True
+        scrolling.reveal(self.frame.result_box, self.frame.apply)
+
     def _refresh_frame(self, settings: Any) -> None:
         frame, analysis = self.frame, self.logic.chosen_analysis()
         run = self.logic.last_run(analysis)
@@ -271,29 +316,22 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         frame.apply.toolTip = lacking or _("Run the analysis.")
         frame.progress_row.visible = self.busy
         frame.load_sample.enabled = frame.form_area.enabled = not self.busy
-        frame.save_report.enabled = run is not None and not self.busy
-        frame.result_box.visible = run is not None
+        frame.show_result.enabled = frame.save_report.enabled = run is not None and not self.busy
+        frame.result_box.visible = frame.show_result.visible = frame.save_report.visible = run is not None
         for each in self.logic.analyses:
             for name in (f"page_{each.name}", f"results_{each.name}"):
                 if hasattr(self.ui, name):
                     getattr(self.ui, name).visible = each is analysis
         frame.outdated.visible = run is not None and self.logic.shown_settings(analysis) != settings
         if run is not None:
-            self._show_run(run)
-
-    def _show_run(self, run: Run) -> None:
-        frame = self.frame
-        frame.findings.text = _paragraphs(run.findings)
-        frame.warnings.text = _paragraphs([in_panel_words(text, self.ui) for text in run.warnings])
-        frame.warnings_box.text = _("Warnings ({count})").format(count=len(run.warnings))
-        frame.warnings_box.visible = bool(run.warnings)
-        frame.caveats.text = _paragraphs(run.caveats)
-        frame.caveats_box.text = _("Caveats ({count})").format(count=len(run.caveats))
-        frame.caveats_box.visible = bool(run.caveats)
+            warnings = [in_panel_words(text, self.ui) for text in run.warnings]
+            show_findings(frame, run.findings, warnings, run.caveats)
 
     def _show_message(self, rich_text: str) -> None:
         self.frame.message.text = rich_text
         self.frame.message.visible = bool(rich_text)
+        if rich_text:
+            self.soon(lambda: scrolling.reveal(self.frame.apply, self.frame.message))
 
     def _show_progress(self, share: float) -> None:
         self.frame.progress.value = round(100 * share)
@@ -316,6 +354,8 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
     def _scene_goes(self, caller: Any, event: str) -> None:
         self._stop()
         self.logic.forget_results()
+        self._preselection.forget()
+        self.frame.input_box.collapsed = False
         self.say("")
 
     def _scene_unsettled(self, caller: Any, event: str) -> None:
@@ -324,7 +364,3 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
     def _scene_settled(self, caller: Any, event: str) -> None:
         self._paused = False
         self.refresh()
-
-
-def _paragraphs(sentences: Sequence[str]) -> str:
-    return "".join(f'<p style="margin: 4px 0">{html.escape(sentence)}</p>' for sentence in sentences)

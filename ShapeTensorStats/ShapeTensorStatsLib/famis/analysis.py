@@ -45,7 +45,6 @@ class FindFactors(Analysis[Settings, Factors]):
 
     def store(self, result: Factors, settings: Settings, outputs: Outputs) -> None:
         write_images(result, outputs)
-        write_limits(result.at(settings), result.affine, outputs, restyle=True)
         write_evidence(result.study, outputs)
 
     def show(self, result: Factors, settings: Settings, outputs: Outputs) -> None:
@@ -53,7 +52,7 @@ class FindFactors(Analysis[Settings, Factors]):
         study = result.at(settings)
         if settings.factor not in range(len(study.names)):
             raise sts.InputError(_("factor counts from 0 to {last}.").format(last=len(study.names) - 1))
-        write_limits(study, result.affine, outputs, restyle=False)
+        write_limits(study, result.affine, outputs)
         write_curves(study, settings, outputs)
         write_table(
             outputs.node("factors", TABLE, _("Factors by frame")), sts.report.famis_curve_columns(study)
@@ -69,10 +68,9 @@ class FindFactors(Analysis[Settings, Factors]):
 
     def lay_out(self, settings: Settings, outputs: Outputs) -> None:
         image = read_volume(outputs[f"image_{settings.factor + 1}"])
-        planar = min(image.data.shape) == 1
-        views.set_layout(views.PLOT_AND_SLICE if planar else views.PLOT_AND_SLICES)
+        views.set_layout(views.PLOT_AND_SLICES)
         views.show_chart(outputs["curves"])
-        views.show_volumes(_shown(settings, outputs))
+        _show_images(settings, outputs, fit=True)
         views.centre_slices(
             apply_affine(image.affine, np.unravel_index(image.data.argmax(), image.data.shape))
         )
@@ -81,7 +79,7 @@ class FindFactors(Analysis[Settings, Factors]):
 
     def follow(self, changed: Collection[str], settings: Settings, outputs: Outputs) -> None:
         if "factor" in changed or "layer" in changed:
-            views.show_volumes(_shown(settings, outputs), fit=False)
+            _show_images(settings, outputs, fit=False)
 
     def findings(self, result: Factors) -> list[str]:
         return sts.report.famis_findings(result.study)
@@ -117,5 +115,11 @@ class FindFactors(Analysis[Settings, Factors]):
         return source + (() if settings.constraint else PAPERS_SETTINGS)
 
 
-def _shown(settings: Settings, outputs: Outputs) -> Any:
-    return outputs.get(f"{settings.layer}_{settings.factor + 1}") or outputs.get(settings.layer)
+def _show_images(settings: Settings, outputs: Outputs, *, fit: bool) -> None:
+    """Show the chosen factor. Planar images need one view each, so the next factors take the others."""
+    layers = [node for role, node in outputs.items() if role.rstrip("_0123456789") == settings.layer]
+    layers = layers[settings.factor :] + layers[: settings.factor]
+    if layers:
+        views.show_volumes(layers[0], fit=fit)
+        if min(layers[0].GetImageData().GetDimensions()) == 1:
+            views.show_side_by_side(layers)

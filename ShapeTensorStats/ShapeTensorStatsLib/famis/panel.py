@@ -15,6 +15,7 @@ from .study import PAPERS_SETTINGS
 
 class FAMISWidget(Panel[FAMISLogic]):
     logic_class = FAMISLogic
+    main_inputs = ("sequence", "path")
 
     def connect_form(self) -> None:
         self._measures, self._by_region = TextTable(self.ui.measures), TextTable(self.ui.by_region)

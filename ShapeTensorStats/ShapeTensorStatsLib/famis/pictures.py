@@ -9,7 +9,7 @@ from shape_tensor_stats._types import FloatArray
 from shape_tensor_stats._volume import Volume
 
 from ..nodes.plots import GREY, Series, nth_colour, write_chart
-from ..nodes.volumes import INFERNO, SCALAR_VOLUME, VIRIDIS, brightest, write_map, write_volume
+from ..nodes.volumes import INFERNO, VIRIDIS, brightest, write_map
 from ..outputs import Outputs
 from .settings import Settings
 from .study import Factors
@@ -41,25 +41,18 @@ def write_images(factors: Factors, outputs: Outputs) -> None:
         write("background", _("Subtracted background"), result.background, INFERNO)
 
 
-def write_limits(study: "FactorReport", affine: FloatArray, outputs: Outputs, *, restyle: bool) -> None:
-    """Write the limits and the thresholded images. Unless ``restyle``, they keep the user's windows."""
+def write_limits(study: "FactorReport", affine: FloatArray, outputs: Outputs) -> None:
+    """Write the limits and the thresholded images. They share the window of their factor's image."""
     lower, upper = study.result.limits(study.level)
     for k, name in enumerate(study.names):
+        window = 0, brightest(study.result.images[..., k])
         for kind, caption, stack in (
             ("lower", _("{factor}: lower limit"), lower),
             ("upper", _("{factor}: upper limit"), upper),
             ("thresholded", _("{factor}: thresholded"), study.thresholded),
         ):
-            role, title, volume = (
-                f"{kind}_{k + 1}",
-                caption.format(factor=name),
-                Volume(stack[..., k], affine),
-            )
-            if restyle or role not in outputs:
-                window = 0, brightest(study.result.images[..., k])
-                write_map(outputs, role, title, volume, colours=INFERNO, window=window)
-            else:
-                write_volume(outputs.node(role, SCALAR_VOLUME, title), volume)
+            title, volume = caption.format(factor=name), Volume(stack[..., k], affine)
+            write_map(outputs, f"{kind}_{k + 1}", title, volume, colours=INFERNO, window=window)
 
 
 def write_curves(study: "FactorReport", settings: Settings, outputs: Outputs) -> None:

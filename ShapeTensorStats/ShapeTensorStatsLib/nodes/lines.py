@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import slicer
 import vtk
 from numpy.typing import ArrayLike
 from vtk.util import numpy_support
 
-from .points import rgb
+from .style import restyle, rgb
 
 MODEL = "vtkMRMLModelNode"
 _COLOURS = "Colour"
@@ -37,12 +36,9 @@ def write_lines(
     node.SetAndObservePolyData(mesh)
     node.CreateDefaultDisplayNodes()
     display = node.GetDisplayNode()
-    with slicer.util.NodeModify(display):
-        display.SetLineWidth(width)
-        display.SetLighting(False)
-        display.SetScalarVisibility(not isinstance(colour, str))
-        if isinstance(colour, str):
-            display.SetColor(rgb(colour))
-        else:
-            display.SetActiveScalar(_COLOURS, vtk.vtkAssignAttribute.POINT_DATA)
-            display.SetScalarRangeFlag(display.UseDirectMapping)
+    restyle(display, LineWidth=width, Lighting=False, ScalarVisibility=not isinstance(colour, str))
+    if isinstance(colour, str):
+        restyle(display, Color=rgb(colour))
+    elif not display.GetActiveScalarName():
+        display.SetActiveScalar(_COLOURS, vtk.vtkAssignAttribute.POINT_DATA)
+        display.SetScalarRangeFlag(display.UseDirectMapping)

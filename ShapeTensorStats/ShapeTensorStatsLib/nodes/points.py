@@ -11,6 +11,7 @@ from shape_tensor_stats._types import FloatArray
 
 from ..outputs import Outputs
 from .provenance import record_node
+from .style import restyle, rgb
 
 POINT_LIST = "vtkMRMLMarkupsFiducialNode"
 
@@ -53,30 +54,27 @@ def write_hidden_lists(
     return nodes
 
 
-def style_points(node: Any, colour: str, *, size: float = 2.0, labels: bool = False) -> None:
+def style_points(node: Any, colour: str, *, size: float = 3.0, labels: bool = False) -> None:
     """Draw a list in a ``#rrggbb`` colour, and lock it: a result must not be dragged.
 
     ``size`` is in percent of the view.
     """
     node.CreateDefaultDisplayNodes()
     node.SetLocked(True)
-    display = node.GetDisplayNode()
-    with slicer.util.NodeModify(display):
-        display.SetColor(rgb(colour))
-        display.SetSelectedColor(rgb(colour))
-        display.SetGlyphScale(size)
-        display.SetTextScale(2.5)
-        display.SetPointLabelsVisibility(labels)
-        display.SetOccludedVisibility(labels)  # or a point behind another loses its label
-        display.SetOccludedOpacity(1.0)
-        display.SetPropertiesLabelVisibility(False)
+    restyle(
+        node.GetDisplayNode(),
+        Color=rgb(colour),
+        SelectedColor=rgb(colour),
+        GlyphScale=size,
+        TextScale=3.0,
+        PointLabelsVisibility=labels,
+        OccludedVisibility=labels,  # or a point behind another loses its label
+        OccludedOpacity=1.0,
+        PropertiesLabelVisibility=False,
+    )
 
 
 def in_space(points: ArrayLike) -> FloatArray:
     """Return points (..., 2 or 3) as (..., 3). Two-dimensional ones lie in the axial plane S = 0."""
     array = np.asarray(points, dtype=float)
     return np.concatenate([array, np.zeros((*array.shape[:-1], 3 - array.shape[-1]))], axis=-1)
-
-
-def rgb(colour: str) -> tuple[float, ...]:
-    return tuple(channel / 255 for channel in bytes.fromhex(colour.removeprefix("#")))

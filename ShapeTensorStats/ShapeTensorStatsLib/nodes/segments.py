@@ -81,9 +81,11 @@ class Segments:
 
 
 def write_segments(node: Any, masks: Mapping[str, BoolArray], affine: FloatArray) -> list[str]:
-    """Replace the segments by masks (i, j, k), given by name. Return their IDs."""
+    """Replace the segments by masks (i, j, k), given by name. They keep the colours. Return their IDs."""
     node.CreateDefaultDisplayNodes()
-    node.GetSegmentation().RemoveAllSegments()
+    segmentation = node.GetSegmentation()
+    colours = [segmentation.GetSegment(key).GetColor() for key in segmentation.GetSegmentIDs()]
+    segmentation.RemoveAllSegments()
     ids = []
     for name, mask in masks.items():
         image = slicer.vtkOrientedImageData()
@@ -91,4 +93,6 @@ def write_segments(node: Any, masks: Mapping[str, BoolArray], affine: FloatArray
         image.SetImageToWorldMatrix(slicer.util.vtkMatrixFromArray(np.asarray(affine, dtype=float)))
         image.GetPointData().SetScalars(as_point_data(mask.astype(np.uint8)))
         ids.append(node.AddSegmentFromBinaryLabelmapRepresentation(image, name))
+    for key, colour in zip(ids, colours, strict=False):
+        segmentation.GetSegment(key).SetColor(colour)
     return ids

@@ -12,6 +12,7 @@ from shape_tensor_stats._types import Array, FloatArray
 from shape_tensor_stats._volume import Volume
 
 from ..outputs import Outputs
+from .points import POINT_LIST
 from .provenance import record_node
 from .volumes import SCALAR_VOLUME, read_volume, to_world, world_affine, write_volume
 
@@ -75,6 +76,8 @@ def write_browsable(
         sequence.SetIndexUnit(index_unit)
         for value, node in items:
             sequence.SetDataNodeAtValue(node, value)
+        if item_class == POINT_LIST:  # each list looks for its unit there when it is saved, and else warns
+            sequence.GetSequenceScene().AddNode(slicer.vtkMRMLSelectionNode())
     item = outputs.node(f"{role}_item", item_class, _("{name} (shown)").format(name=name))
     browser = outputs.node(f"{role}_browser", "vtkMRMLSequenceBrowserNode", name)
     if browser.GetProxyNode(sequence) is not item:
@@ -84,7 +87,14 @@ def write_browsable(
     browser.SetSelectedItemNumber(0)
     slicer.modules.sequences.logic().UpdateProxyNodesFromSequences(browser)
     item.CreateDefaultDisplayNodes()
+    slicer.modules.sequences.showSequenceBrowser(browser)
     return sequence
+
+
+def stop_playing() -> None:
+    """Pause all sequences: one that plays leaves a background thread a twentieth of its time."""
+    for browser in slicer.util.getNodesByClass("vtkMRMLSequenceBrowserNode"):
+        browser.SetPlaybackActive(False)
 
 
 def _stacked(frames: list[Any], name: str) -> tuple[Array, FloatArray]:

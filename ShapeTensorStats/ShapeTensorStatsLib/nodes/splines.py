@@ -15,16 +15,16 @@ from shape_tensor_stats._types import FloatArray
 
 from ..views import facing
 from .lines import write_lines
-from .points import rgb
+from .style import restyle, rgb
 from .volumes import as_point_data
 
 TRANSFORM = "vtkMRMLTransformNode"
 CREASE_COLOUR = "#FF00C8"
 
-_STILL_COLOUR = "#FFE9A8"  # unlike greys, its shades all stand out against the 3D view's blue
+_STILL_COLOUR, _MOVED_COLOUR = "#14142B", "#E01000"  # all shades between stand out against the 3D view's blue
 _FLAT = 5e-4  # thickness over width, below which a shape is planar
 _COINCIDENT = 1e-5  # of the width
-_SQUARES, _STEPS_PER_SQUARE = 20, 3
+_SQUARES, _STEPS_PER_SQUARE = 15, 4
 _FIELD_NODES, _FIELD_WIDTHS = 161, 1.6
 
 
@@ -51,14 +51,14 @@ class Spline:
         """Make a transform node move the source onto the target. In slice views it shows as a grid."""
         node.SetAndObserveTransformToParent(self._exact() if len(self._used) == 3 else self._sampled())
         node.CreateDefaultDisplayNodes()
-        node.GetDisplayNode().SetVisualizationMode(node.GetDisplayNode().VIS_MODE_GRID)
+        restyle(node.GetDisplayNode(), VisualizationMode=node.GetDisplayNode().VIS_MODE_GRID)
 
     def write_resampling(self, node: Any) -> None:
         """Make a transform node fill each place of the source with what an image has at the target (3D)."""
         node.SetAndObserveTransformFromParent(self._exact())
 
     def write_grid(self, node: Any, magnification: float = 1.0) -> None:
-        """Draw a square grid under the spline in a model: darker where it moves more, and creases marked.
+        """Draw a square grid under the spline in a model: redder where it moves more, and creases marked.
 
         In 3D the grid passes through the landmark that moves most.
         """
@@ -66,10 +66,10 @@ class Spline:
 
         field = deform_grid(self._local, (0, 1), _SQUARES * _STEPS_PER_SQUARE)
         moved = (field.nodes + magnification * (field.moved - field.nodes)) @ self._used + self._centre
-        darkness = np.minimum(field.sizes / max(field.sizes[field.inside].max(), 1e-9 * self._width), 1)
-        shades = (1 - darkness[..., None]) * rgb(_STILL_COLOUR)
+        share = np.minimum(field.sizes / max(field.sizes[field.inside].max(), 1e-9 * self._width), 1)
+        shades = (1 - share[..., None]) * rgb(_STILL_COLOUR) + share[..., None] * rgb(_MOVED_COLOUR)
         colours = np.where(field.creases[..., None], rgb(CREASE_COLOUR), shades)
-        write_lines(node, _grid_lines(moved), _grid_lines(colours), width=1.5)
+        write_lines(node, _grid_lines(moved), _grid_lines(colours), width=2.0)
 
     def _exact(self) -> Any:
         transform = vtk.vtkThinPlateSplineTransform()

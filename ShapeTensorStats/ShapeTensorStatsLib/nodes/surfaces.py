@@ -12,8 +12,8 @@ from shape_tensor_stats._types import FloatArray, IntArray
 from shape_tensor_stats._volume import apply_affine
 
 from .lines import as_ids
-from .points import rgb
 from .provenance import record_node
+from .style import restyle, rgb
 from .volumes import to_world
 
 if TYPE_CHECKING:
@@ -48,7 +48,7 @@ def write_surface(node: Any, surface: "Surface", colour: str) -> None:
     shading.Update()
     node.SetAndObservePolyData(shading.GetOutput())
     node.CreateDefaultDisplayNodes()
-    node.GetDisplayNode().SetColor(rgb(colour))
+    restyle(node.GetDisplayNode(), Color=rgb(colour))
 
 
 def write_ellipsoids(node: Any, centres: FloatArray, matrices: FloatArray, colour: str) -> None:

@@ -14,12 +14,15 @@ from shape_tensor_stats._volume import Volume
 
 from ..outputs import Outputs
 from .provenance import record_node
+from .style import drawable, restyle
 
 SCALAR_VOLUME = "vtkMRMLScalarVolumeNode"
 LABEL_VOLUME = "vtkMRMLLabelMapVolumeNode"
 VECTOR_VOLUME = "vtkMRMLVectorVolumeNode"
 GREY = "vtkMRMLColorTableNodeGrey"
 INFERNO, VIRIDIS = "vtkMRMLColorTableNodeFileInferno.txt", "vtkMRMLColorTableNodeFileViridis.txt"
+DIVERGING = "vtkMRMLColorTableNodeFileDivergingBlueRed.txt"
+_ANY = 1e30  # a threshold that only NaN fails
 
 
 def read_volume(node: Any) -> Volume:
@@ -85,15 +88,6 @@ def set_image(node: Any, image: Any, affine: FloatArray) -> None:
         node.CreateDefaultDisplayNodes()
 
 
-def style_volume(node: Any, low: float, high: float, *, colours: str = GREY) -> None:
-    """Show a scalar volume from ``low`` to ``high``, in the colour table with the given node ID."""
-    display = node.GetDisplayNode()
-    with slicer.util.NodeModify(display):
-        display.SetAutoWindowLevel(False)
-        display.SetWindowLevelMinMax(float(low), float(high if high > low else low + 1))
-        display.SetAndObserveColorNodeID(colours)
-
-
 def write_map(
     outputs: Outputs,
     role: str,
@@ -102,15 +96,34 @@ def write_map(
     *,
     colours: str = GREY,
     window: tuple[float, float] | None = None,
+    legend: str | None = None,
 ) -> Any:
-    """Write the scalar volume of a role. By default it is shown from 0 to nearly its largest value."""
+    """Write the scalar volume of a role, with a colour legend whose title is ``legend`` or else ``name``.
+
+    ``colours`` is the ID of a colour table. By default the window runs to nearly the largest value, from 0
+    or, for `DIVERGING`, from as far below. NaN, which stands for no value, is not drawn.
+    """
     node = outputs.node(role, SCALAR_VOLUME, name)
     write_volume(node, volume)
-    style_volume(node, *(window or (0, brightest(volume.data))), colours=colours)
+    if window is None:
+        top = brightest(np.abs(volume.data) if colours == DIVERGING else volume.data)
+        window = (-top if colours == DIVERGING else 0, top)
+    low, width = float(window[0]), float(max(window[1] - window[0], 0) or 1)
+    display = node.GetDisplayNode()
+    restyle(display, WindowLevel=(width, low + width / 2), ColorNodeID=colours)
+    if np.isnan(volume.data).any():
+        restyle(display, Interpolate=False, LowerThreshold=-_ANY, UpperThreshold=_ANY, ApplyThreshold=True)
+    add_legend(node, legend or name)
     return node
 
 
+def add_legend(node: Any, title: str) -> None:
+    """Give a volume or a model a colour legend, which shows wherever the node does."""
+    legend = slicer.modules.colors.logic().AddDefaultColorLegendDisplayNode(node)
+    restyle(legend, TitleText=drawable(title), LabelFormat="%.4g", Size=(0.12, 0.75), Position=(0.97, 0.5))
+
+
 def brightest(data: Array) -> float:
-    """Return the top of a window that a few extreme voxels do not decide."""
-    positive = data[data > 0]
-    return float(np.quantile(positive, 0.998)) if positive.size else 1.0
+    """Return a round top for a window, which a few extreme voxels do not decide."""
+    positive = data[(data > 0) & np.isfinite(data)]
+    return float(f"{np.quantile(positive, 0.998):.2g}") if positive.size else 1.0

@@ -4,6 +4,8 @@ from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import slicer
 from numpy.typing import ArrayLike
 from slicer.i18n import tr as _
 
@@ -61,13 +63,18 @@ class FindOutliers(Analysis[Settings, Study]):
     def lay_out(self, settings: Settings, outputs: Outputs) -> None:
         if settings.source == "scene":
             views.set_visible([*settings.before, *settings.after], False)  # they would bury the chosen case
-        views.set_layout(views.PLOT_AND_3D)
+        views.set_layout(views.PLOT_3D_AND_SLICES)
         views.show_chart(outputs["bagplot"])
         self.follow(self.views, settings, outputs)
 
     def follow(self, changed: Collection[str], settings: Settings, outputs: Outputs) -> None:
         if "view" in changed or "case" in changed:
-            views.look_at(read_points(outputs["first" if settings.view == "case" else "reference"])[0])
+            grid = slicer.util.arrayFromModelPoints(outputs["grid"])
+            points = read_points(outputs["second" if settings.view == "case" else "reference"])[0]
+            views.look_at(np.concatenate([points, grid]), facing_as=points)
+            views.frame_slices(points)
+            if settings.view == "case" and len(named := read_points(outputs["named"])[0]):
+                views.centre_slices(named[0])
 
     def findings(self, result: Study) -> list[str]:
         from shape_tensor_stats.report import outlier_findings

@@ -65,7 +65,7 @@ def write_bagplot(study: Study, settings: Settings, outputs: Outputs) -> None:
     if settings.view == "case":
         row = study.row_of(settings.case)
         x, y = subspace.scores_at(row, np.linspace(0, 1, _CURVE_STEPS)).T
-        series.append(Series(_("Curve of {case}").format(case=settings.case), x, y, COLOURS["relaxed"]))
+        series.append(Series(_("Relaxing"), x, y, COLOURS["relaxed"]))
         name, place = settings.case, subspace.scores_at(row, settings.position)
     else:
         name, place = (

@@ -16,6 +16,7 @@ from .study import pairing
 
 class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
     logic_class = MatchedPairOutliersLogic
+    main_inputs = (("before", "after"),)
 
     def connect_form(self) -> None:
         self._pairing = self.preview()

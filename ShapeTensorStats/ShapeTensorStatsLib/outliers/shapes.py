@@ -8,6 +8,7 @@ from shape_tensor_stats._types import FloatArray
 from ..nodes.lines import MODEL, write_lines
 from ..nodes.points import POINT_LIST, style_points, write_points
 from ..nodes.splines import TRANSFORM, Spline
+from ..nodes.style import show_if
 from ..outputs import Outputs
 from .settings import Settings
 from .study import Study
@@ -30,7 +31,7 @@ def write_shapes(study: Study, settings: Settings, outputs: Outputs) -> None:
     spline.write_transform(outputs.node("transform", TRANSFORM, _("Shown change")))
     spline.write_grid(outputs.node("grid", MODEL, _("Shown change: grid")), settings.magnification)
     vectors = np.stack([start, start + settings.magnification * (end - start)], axis=1)
-    write_lines(outputs.node("vectors", MODEL, _("Shown change: vectors")), list(vectors), "#000000", width=3)
+    write_lines(outputs.node("vectors", MODEL, _("Shown change: vectors")), list(vectors), "#FFFFFF", width=3)
 
 
 def _write_case(study: Study, settings: Settings, outputs: Outputs) -> tuple[FloatArray, FloatArray]:
@@ -84,5 +85,5 @@ def _write_list(
 ) -> None:
     node = outputs.node(role, POINT_LIST, name)
     write_points(node, points, labels)
-    style_points(node, COLOURS[role], size=1.0 if role == "named" else 1.8, labels=role == "named")
-    node.SetDisplayVisibility(visible)
+    style_points(node, COLOURS[role], size=1.3 if role == "named" else 2.8, labels=role == "named")
+    show_if(node, visible)

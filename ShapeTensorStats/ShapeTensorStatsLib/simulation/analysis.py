@@ -67,12 +67,14 @@ class Simulate(Analysis[Settings, Study]):
         drawn = [node for node in given if node is not None and not node.IsA("vtkMRMLVolumeNode")]
         views.set_visible(drawn, False)  # they would bury the shown shape
         image, labels, mean = outputs.get("image"), outputs.get("labels"), read_points(outputs["mean"])[0]
-        views.set_layout(views.PLOT_3D_AND_SLICES if image or labels else views.PLOT_AND_3D)
+        views.set_layout(views.PLOT_3D_AND_SLICES)
         views.show_chart(outputs["scores"])
         if image or labels:
             views.show_volumes(image or labels)
             views.centre_slices(mean.mean(axis=0))
-        views.look_at(mean)
+        else:
+            views.frame_slices(mean)
+        views.look_at(mean + 0.25 * (mean - mean.mean(axis=0)))  # room for the sliders' shapes
 
     def findings(self, result: Study) -> list[str]:
         return sts.report.simulation_findings(result.model, result.checks)

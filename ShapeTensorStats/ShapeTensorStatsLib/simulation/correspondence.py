@@ -16,6 +16,7 @@ from ..nodes.label_maps import read_label_maps
 from ..nodes.points import POINT_LIST, read_points, style_points, write_hidden_lists, write_points
 from ..nodes.provenance import distinct_names
 from ..nodes.segments import SEGMENTATION, write_segments
+from ..nodes.style import restyle
 from ..nodes.tables import TABLE, write_table
 from ..nodes.volumes import LABEL_VOLUME, write_volume
 from ..outputs import Outputs
@@ -91,11 +92,13 @@ class Correspond(Analysis[Settings, "Correspondence"]):
         name, structure = result.ids[settings.subject], result._subjects[settings.subject].ranks()
         points = outputs.node("shown", POINT_LIST, _("{subject}: landmarks shown").format(subject=name))
         write_points(points, result.points[settings.subject])
-        style_points(points, COLOURS["shape"], size=1.6)
+        style_points(points, COLOURS["shape"])
         surface = outputs.node("surface", SEGMENTATION, _("{subject}: surface shown").format(subject=name))
         write_segments(surface, {name: structure.data > 0}, structure.affine)
         surface.CreateClosedSurfaceRepresentation()
-        surface.GetDisplayNode().SetOpacity3D(0.6)  # points may lie on an inner boundary
+        restyle(surface.GetDisplayNode(), Opacity3D=0.6, Visibility2DFill=False)  # points may lie inside
+        labels = outputs.node("shown_labels", LABEL_VOLUME, _("{subject}: labels shown").format(subject=name))
+        write_volume(labels, structure)
 
     def lay_out(self, settings: Settings, outputs: Outputs) -> None:
         views.set_visible([node for node in settings.segmentations if node.IsA(SEGMENTATION)], False)
@@ -104,8 +107,9 @@ class Correspond(Analysis[Settings, "Correspondence"]):
 
     def follow(self, changed: Collection[str], settings: Settings, outputs: Outputs) -> None:
         points = read_points(outputs["shown"])[0]
+        views.show_volumes(_scan(settings) or outputs.get("shown_labels"))
+        views.frame_slices(points)
         views.look_at(points)
-        views.centre_slices(points.mean(axis=0))
 
     def findings(self, result: "Correspondence") -> list[str]:
         return sts.report.correspondence_findings(result)
@@ -121,3 +125,12 @@ class Correspond(Analysis[Settings, "Correspondence"]):
 
     def unused(self, settings: Settings) -> Collection[str]:
         return ["segmentation_path" if settings.segmentation_source == "scene" else "segmentations"]
+
+
+def _scan(settings: Settings) -> Any:
+    """Return the volume on which the chosen subject was segmented, if the scene has it."""
+    nodes = settings.segmentations if settings.segmentation_source == "scene" else ()
+    node = nodes[settings.subject] if settings.subject < len(nodes) else None
+    if node is None or not node.IsA(SEGMENTATION):
+        return None
+    return node.GetNodeReference(node.GetReferenceImageGeometryReferenceRole())

@@ -20,6 +20,7 @@ _REACH = 4.0  # standard deviations
 
 class LandmarkShapeSimulationWidget(Panel[LandmarkShapeSimulationLogic]):
     logic_class = LandmarkShapeSimulationLogic
+    main_inputs = ("specimens", "path", "segmentations")
 
     def connect_form(self) -> None:
         self._sliders: list[tuple[Any, Any]] = []
@@ -53,7 +54,7 @@ class LandmarkShapeSimulationWidget(Panel[LandmarkShapeSimulationLogic]):
             label.visible = slider.visible = n < len(components)
             if n < len(components):
                 label.text = f"{n + 1} ({components[n]['share']:.0%}):"
-            slider.value = float(deviations[n]) if n < len(deviations) else 0.0
+            slider.value = round(float(deviations[n]), 1) if n < len(deviations) else 0.0
         self.ui.more_sliders.visible = len(components) > _FIRST_SLIDERS
 
     def _add_slider(self) -> None:
@@ -68,7 +69,7 @@ class LandmarkShapeSimulationWidget(Panel[LandmarkShapeSimulationLogic]):
     def _slide(self, component: int, value: float) -> None:
         deviations = list(self.logic.settings.deviations)
         deviations += [0.0] * (component + 1 - len(deviations))
-        deviations[component] = value
+        deviations[component] = round(value, 1)
         self.edit({"deviations": tuple(deviations)})
 
     def _follow_browser(self, browser: Any) -> None:

@@ -14,6 +14,7 @@ from ..nodes.plots import GREY, Series, nth_colour, write_chart
 from ..nodes.points import POINT_LIST, style_points, write_points
 from ..nodes.sequences import write_browsable
 from ..nodes.splines import TRANSFORM, Spline
+from ..nodes.style import show_if
 from ..nodes.surfaces import write_surface
 from ..nodes.volumes import LABEL_VOLUME, SCALAR_VOLUME, write_volume
 from ..outputs import Outputs
@@ -32,7 +33,7 @@ def write_population(study: Study, outputs: Outputs) -> None:
     labels = study.model.landmark_labels_
     mean = outputs.node("mean", POINT_LIST, _("Mean shape"))
     write_points(mean, study.shape_at(np.zeros(study.model.n_components_)), labels)
-    style_points(mean, COLOURS["mean"], size=1.0)
+    style_points(mean, COLOURS["mean"], size=1.8)
 
     def item(shape: FloatArray) -> Any:
         node = slicer.vtkMRMLMarkupsFiducialNode()
@@ -42,7 +43,7 @@ def write_population(study: Study, outputs: Outputs) -> None:
 
     items = ((str(n), item(shape)) for n, shape in enumerate(study.simulated[:MOST_BROWSED], start=1))
     write_browsable(outputs, "simulated", _("Simulated shapes"), items, POINT_LIST, _("shape"))
-    style_points(outputs["simulated_item"], COLOURS["shape"], size=1.6)
+    style_points(outputs["simulated_item"], COLOURS["shape"])
 
 
 def write_template(template: "Template", outputs: Outputs) -> None:
@@ -68,12 +69,12 @@ def write_shown(study: Study, settings: Settings, outputs: Outputs) -> None:
     scores = deviations * np.sqrt(model.explained_variance_)
     slid = outputs.node("shape", POINT_LIST, _("Shape along the components"))
     write_points(slid, study.shape_at(scores), model.landmark_labels_)
-    style_points(slid, COLOURS["shape"], size=1.6)
-    slid.SetDisplayVisibility(not browsing)
+    style_points(slid, COLOURS["shape"])
+    show_if(slid, not browsing)
     if browser := outputs.get("simulated_browser"):
         browser.SetSelectedItemNumber(settings.case)
     if item := outputs.get("simulated_item"):
-        item.SetDisplayVisibility(browsing)
+        show_if(item, browsing)
 
     shape = study.simulated[settings.case] if browsing else study.shape_at(scores)
     vectors = np.stack([study.shape_at(0 * scores), shape], axis=1)

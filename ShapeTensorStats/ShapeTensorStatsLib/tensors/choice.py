@@ -85,11 +85,7 @@ class SelectPower(TensorAnalysis[Choice]):
             ("lower", _("Local α: lower limit"), powers.lower),
             ("upper", _("Local α: upper limit"), powers.upper),
         ):
-            node = write_map(outputs, role, name, Volume(data, powers.affine), colours=INFERNO, window=tried)
-            display = node.GetDisplayNode()
-            display.SetInterpolate(False)
-            display.SetThreshold(tried[0] - 1, tried[1] + 1)  # hides NaN, which means no estimate
-            display.SetApplyThreshold(True)
+            write_map(outputs, role, name, Volume(data, powers.affine), colours=INFERNO, window=tried)
         estimates = {_("Overall"): powers.overall, **powers.regions}
         columns: dict[str, ArrayLike] = {
             "region": list(estimates),

@@ -62,7 +62,7 @@ class Track(TensorAnalysis["Tracts"]):
     def store(self, result: "Tracts", settings: Settings, outputs: Outputs) -> None:
         steps = [np.abs(np.gradient(line, axis=0)) for line in result.streamlines]
         colours = [step / np.linalg.norm(step, axis=1, keepdims=True) for step in steps]
-        write_lines(outputs.node("tracts", MODEL, _("Streamlines")), result.streamlines, colours, width=1.0)
+        write_lines(outputs.node("tracts", MODEL, _("Streamlines")), result.streamlines, colours, width=1.5)
 
     def lay_out(self, settings: Settings, outputs: Outputs) -> None:
         views.set_layout(views.SLICES_AND_3D)
@@ -127,7 +127,7 @@ class DrawPath(TensorAnalysis[Paths]):
 
     def lay_out(self, settings: Settings, outputs: Outputs) -> None:
         glyphs = [node for role, node in outputs.items() if role.startswith("glyphs_")]
-        views.set_layout(views.PLOT_AND_3D)
+        views.set_layout(views.PLOT_3D_AND_SLICES)
         views.show_chart(outputs["swelling"])
         views.look_at(np.concatenate([slicer.util.arrayFromModelPoints(node) for node in glyphs]))
 

@@ -121,11 +121,11 @@ class MeasureDistance(TensorAnalysis[Distances]):
 
 
 def write_anisotropy(maps: "ScalarMaps", alpha: float, outputs: Outputs) -> None:
-    """Write FA(α), or at 0 the log-Euclidean anisotropy. That has no upper bound."""
+    """Write FA(α), or at 0 the log-Euclidean anisotropy, in a window that follows its values."""
     from shape_tensor_stats.report import shown_anisotropy
 
     name, values = shown_anisotropy(_at(maps, alpha))
-    write_map(outputs, "anisotropy", name, Volume(values, maps.affine), window=(0, 1) if alpha else None)
+    write_map(outputs, "anisotropy", name, Volume(values, maps.affine))
 
 
 def _at(maps: "ScalarMaps", alpha: float) -> "ScalarMaps":

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import qt
 from slicer.i18n import tr as _
 
-from ..forms import TextTable
+from ..forms import TextTable, colour_key
 from ..nodes.provenance import kept_warnings
 from ..nodes.tables import read_rows
 from ..panel import Panel
@@ -17,9 +17,13 @@ _SHARED_FIELDS = ("images", "image", "alpha", "metric", "normalise")
 
 class TensorPowerMetricsWidget(Panel[TensorPowerMetricsLogic]):
     logic_class = TensorPowerMetricsLogic
+    main_inputs = ("images", "image")
 
     def connect_form(self) -> None:
         self._estimates = TextTable(self.ui.estimates)
+        self.ui.direction_key.text = colour_key(
+            {_("left–right"): "#E00000", _("front–back"): "#00A000", _("up–down"): "#2040FF"}
+        )
         self.on_click(self.ui.load_files, self._choose_files)
 
     def refresh_form(self, settings: Settings) -> None:
@@ -30,6 +34,9 @@ class TensorPowerMetricsWidget(Panel[TensorPowerMetricsLogic]):
             ):
                 widget.visible = name in chosen.inputs
         self.ui.to.visible = self.ui.to_label.visible = chosen.name not in ("track", "path")
+        self.ui.direction_key.visible = chosen.name not in ("select", "distance", "path") and (
+            chosen.name != "maps" or settings.layer == "colour"
+        )
         self._estimates.show(
             [
                 (row["region"], f"{row['alpha']:.3f}", f"{row['lower']:.3f} – {row['upper']:.3f}")

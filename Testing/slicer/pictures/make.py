@@ -3,7 +3,7 @@
     python Testing/slicer/pictures/make.py [NAME...]
 
 A picture is a file in this folder whose ``stage(app)`` does what the tutorial says and returns the panel.
-It may set ``VIEWS``, rows of "plot", "3D", "Red", "Green" and "Yellow". The picture goes to
+It shows what a screen of 1366 × 768 has room for, in the layout that the panel chose, and goes to
 docs/images/NAME.png. Slice and 3D views are drawn by Slicer's own code, which needs OpenGL through EGL or
 a display. Slicer's plot view belongs to the application, so charts are drawn from their nodes by Matplotlib.
 """
@@ -15,38 +15,29 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 sys.path[0] = str(HERE.parents[1])
 
-from PIL import Image, ImageQt  # noqa: E402
+from PIL import Image, ImageDraw, ImageQt  # noqa: E402
 
 from measuring import ROOT  # noqa: E402
-from support.slicer_app import application, real  # noqa: E402
+from support.slicer_app import application  # noqa: E402
 from support.slicer_app.rendering import render_view  # noqa: E402
+from support.slicer_app.window import PANEL_SIZE, VIEWS_SIZE  # noqa: E402
 
-PANEL_WIDTH, VIEWS_WIDTH, LEAST_HEIGHT, GAP = 480, 640, 760, 4
-
-
-def grab_panel(app, panel):
-    widget = real(panel.parent)
-    widget.setFixedWidth(PANEL_WIDTH)
-    app.wait()
-    widget.resize(PANEL_WIDTH, widget.heightForWidth(PANEL_WIDTH))
-    app.wait()
-    bottom = real(panel.frame.result_box).mapTo(widget, real(panel.frame.result_box).rect().bottomLeft()).y()
-    return ImageQt.fromqpixmap(widget.grab()).crop((0, 0, PANEL_WIDTH, bottom + 2 * GAP))
+BARS = {"Red": "#F34A33", "Green": "#6EB04B", "Yellow": "#EDD54C", "1": "#7483E9"}
+LOGO = 44  # pixels above the panel
 
 
 def make(name):
     app = application()
-    script = runpy.run_path(str(HERE / f"{name}.py"))
-    panel = grab_panel(app, script["stage"](app))
-    rows = script.get("VIEWS", [["plot"], ["3D"]])
-    picture = Image.new("RGB", (PANEL_WIDTH + VIEWS_WIDTH, max(panel.height, LEAST_HEIGHT)), "#efefef")
-    picture.paste(panel)
-    height = picture.height // len(rows)
-    for down, row in enumerate(rows):
-        width = VIEWS_WIDTH // len(row)
-        for across, view in enumerate(row):
-            image = render_view(app, view, width - GAP, height - GAP)
-            picture.paste(image, (PANEL_WIDTH + GAP + across * width, GAP // 2 + down * height))
+    panel = runpy.run_path(str(HERE / f"{name}.py"))["stage"](app)
+    app.wait()
+    left = PANEL_SIZE[0]
+    picture = Image.new("RGB", (left + VIEWS_SIZE[0], VIEWS_SIZE[1]), "#dcdcdc")
+    picture.paste(ImageQt.fromqpixmap(app.windows[panel.moduleName].grab()), (0, LOGO))
+    draw = ImageDraw.Draw(picture)
+    draw.text((8, 12), app.modules[panel.moduleName].parent.title, "#333333", font_size=17)
+    for (kind, tag), (x, y, width, height) in app.layout_manager.panes().items():
+        draw.rectangle((left + x, y - 18, left + x + width - 3, y), BARS.get(tag, "#BBBBBB"))
+        picture.paste(render_view(app, kind, tag, width - 2, height), (left + x, y))
     path = ROOT / "docs/images" / f"{name}.png"
     path.parent.mkdir(exist_ok=True)
     small = picture.quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE)

@@ -1,7 +1,5 @@
 """Landmarks on the sample's segmentations."""
 
-VIEWS = [["3D"]]
-
 
 def stage(app):
     panel = app.open("LandmarkShapeSimulation")

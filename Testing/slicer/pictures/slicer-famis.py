@@ -1,7 +1,5 @@
 """The sample, showing the parenchyma."""
 
-VIEWS = [["plot"], ["Red"]]
-
 
 def stage(app):
     panel = app.open("FAMIS")

@@ -1,7 +1,5 @@
 """The sample, moved along two components."""
 
-VIEWS = [["plot"], ["3D", "Green"]]
-
 
 def stage(app):
     panel = app.open("LandmarkShapeSimulation")

@@ -1,7 +1,5 @@
 """Streamlines through the mean of the sample."""
 
-VIEWS = [["3D"], ["Red", "Green"]]
-
 
 def stage(app):
     panel = app.open("TensorPowerMetrics")

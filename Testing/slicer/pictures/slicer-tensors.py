@@ -1,7 +1,5 @@
 """The sample just after Apply."""
 
-VIEWS = [["plot"], ["Red", "Green"]]
-
 
 def stage(app):
     panel = app.open("TensorPowerMetrics")

@@ -19,6 +19,7 @@ from .forms import STAND_INS
 
 _CONTROLS = {"QPushButton", "QToolButton", "QCheckBox", "QComboBox", "QLineEdit", "QTableWidget"}
 _CONTROLS |= {"QSpinBox", "QDoubleSpinBox", *STAND_INS} - {"qMRMLWidget", "ctkCollapsibleButton"}
+_INNER_PARTS = ("qt_", "Scroll", "comboBox_Segment")
 
 
 def contents(node):
@@ -216,9 +217,7 @@ class ModuleContract(AnalysisContract):
     def test_every_control_has_a_tooltip(self, app):
         panel = app.open(self.module)
         widgets = [*vars(panel.frame).items(), *vars(panel.ui).items()]
-        controls = {
-            n: w for n, w in widgets if w.className() in _CONTROLS and not n.startswith(("qt_", "Scroll"))
-        }
+        controls = {n: w for n, w in widgets if w.className() in _CONTROLS and not n.startswith(_INNER_PARTS)}
         assert len(controls) > 4
         assert [name for name, widget in controls.items() if not widget.toolTip] == []
 
@@ -241,7 +240,7 @@ class ModuleContract(AnalysisContract):
     def test_apply_says_what_is_missing(self, app):
         panel = app.open(self.module)
         assert not panel.frame.apply.enabled
-        assert panel.frame.apply.toolTip == panel.logic.chosen_analysis().lacks(panel.logic.settings)
+        assert panel.logic.chosen_analysis().lacks(panel.logic.settings) in panel.frame.apply.toolTip
         assert not panel.frame.save_report.visible
 
     def test_sample_then_apply(self, app):

@@ -50,6 +50,8 @@ class ctkCollapsibleButton(StandIn, QtWidgets.QAbstractButton):
 
 
 class ctkSliderWidget(Composite):
+    """As in CTK, the handle moves by whole steps from whatever value was last set."""
+
     PROPERTIES = {
         **{"minimum": 0.0, "maximum": 99.0, "value": 0.0, "singleStep": 1.0, "pageStep": 10.0},
         **{"decimals": 2, "prefix": "", "suffix": "", "tracking": True, "spinBoxVisible": True},
@@ -60,6 +62,11 @@ class ctkSliderWidget(Composite):
     def build(self):
         self.slider, self.box = QtWidgets.QSlider(QtCore.Qt.Horizontal), QtWidgets.QDoubleSpinBox()
         self.row(self.slider, self.box)
+
+    def drag_towards(self, value):
+        """Move the handle as near to a value as a user can."""
+        now, step = self.state["value"], self.state["singleStep"]
+        self.assign("value", now + step * round((value - now) / step))
 
     def setValue(self, value):
         self.assign("value", value)
@@ -74,7 +81,7 @@ class ctkSliderWidget(Composite):
 
     def assign_value(self, value):
         state = self.state
-        value = min(max(round(value, state["decimals"]), state["minimum"]), state["maximum"])
+        value = min(max(value, state["minimum"]), state["maximum"])
         if value != state["value"]:
             state["value"] = value
             self.send("valueChanged(double)", value)

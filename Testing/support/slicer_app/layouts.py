@@ -1,4 +1,4 @@
-"""Stand-in for the layout manager. It makes the real view nodes and slice logics, but no view widgets."""
+"""Stand-in for the layout manager, with the real view nodes and slice logics."""
 
 from types import SimpleNamespace
 from xml.etree import ElementTree
@@ -7,16 +7,19 @@ import slicer
 import vtk
 from PySide6 import QtCore
 
-from .pythonqt import StandIn
+from .pythonqt import StandIn, wrap
+from .view_widgets import qMRMLPlotWidget, qMRMLThreeDWidget
+from .window import VIEWS_SIZE
 
 _SLICE_VIEWS = ("Red", "Green", "Yellow")
+_BAR = 20  # pixels; the controller above each view
 
 
 class qSlicerLayoutManager(StandIn, QtCore.QObject):
-    PROPERTIES = {"layout": 0}  # noqa: RUF012
+    PROPERTIES = {"layout": 0, "plotViewCount": 0, "threeDViewCount": 1}  # noqa: RUF012
     METHODS = (
         *("setLayout", "layoutLogic", "sliceViewNames", "sliceWidget", "mrmlSliceLogics"),
-        *("resetSliceViews", "resetThreeDViews"),
+        *("resetSliceViews", "resetThreeDViews", "plotWidget", "threeDWidget"),
     )
 
     def __init__(self, scene, application_logic):
@@ -34,7 +37,7 @@ class qSlicerLayoutManager(StandIn, QtCore.QObject):
         self.view_logic = slicer.vtkMRMLViewLogic()
         self.view_logic.SetMRMLApplicationLogic(application_logic)
         self.view_logic.SetMRMLScene(scene)
-        self.view_logic.AddViewNode("1")
+        self.three_d, self.plot = qMRMLThreeDWidget(self.view_logic.AddViewNode("1")), None
         camera = slicer.vtkMRMLCameraNode()  # in the application, the 3D view's widget adds it
         camera.SetLayoutName("1")
         scene.AddNode(camera)
@@ -57,6 +60,35 @@ class qSlicerLayoutManager(StandIn, QtCore.QObject):
                 self.scene.AddNode(view_node)
         node.SetViewArrangement(layout)
         self.state["layout"] = layout
+        for (kind, tag), (_x, _y, width, height) in self.panes().items():
+            if kind == "vtkMRMLViewNode":
+                self.three_d.view.resize(width, height)
+            elif kind == "vtkMRMLSliceNode":
+                self.slice_logics[tag].ResizeSliceNode(width, height)
+            elif kind == "vtkMRMLPlotViewNode" and self.plot is None:
+                self.plot = qMRMLPlotWidget(self.scene.GetSingletonNode(tag, kind))
+                self.state["plotViewCount"] = 1
+
+    def panes(self):
+        """Return x, y, width and height of each view of the layout, by its class and tag."""
+        description = self.logic.GetLayoutNode().GetCurrentLayoutDescription()
+        return dict(_panes(ElementTree.fromstring(description), 0, 0, *VIEWS_SIZE))
+
+    def restart(self):
+        if self.plot is not None:
+            self.plot.view.axes = None
+        for logic in self.slice_logics.values():
+            logic.GetSliceNode().SetOrientationToDefault()
+
+    def repaint(self):
+        if self.plot is not None:
+            self.plot.view.paint()
+
+    def plotWidget(self, index):
+        return wrap([self.plot][index])
+
+    def threeDWidget(self, index):
+        return wrap([self.three_d][index])
 
     def setLayout(self, layout):
         self.assign("layout", layout)
@@ -84,3 +116,17 @@ class qSlicerLayoutManager(StandIn, QtCore.QObject):
 
     def resetThreeDViews(self):
         pass
+
+
+def _panes(element, x, y, width, height):
+    if element.tag == "view":
+        yield (element.get("class"), element.get("singletontag")), (x, y + _BAR, width, height - _BAR)
+        return
+    shares = [int(item.get("splitSize", 1)) for item in element]
+    for item, share in zip(element, shares, strict=True):
+        if element.get("type") == "horizontal":
+            yield from _panes(item[0], x, y, part := width * share // sum(shares), height)
+            x += part
+        else:
+            yield from _panes(item[0], x, y, width, part := height * share // sum(shares))
+            y += part

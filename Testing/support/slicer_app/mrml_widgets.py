@@ -157,6 +157,8 @@ class qMRMLCheckableNodeComboBox(qMRMLNodeComboBox):
 
 
 class qMRMLSegmentSelectorWidget(_NodeChooser):
+    """As the real one, it remembers IDs from node to node, and takes the first segment for one it lacks."""
+
     PROPERTIES = {
         **{"noneEnabled": False, "editEnabled": False, "multiSelection": False, "horizontalLayout": False},
         **{"segmentationNodeSelectorVisible": True, "selectNodeUponCreation": True},
@@ -166,15 +168,33 @@ class qMRMLSegmentSelectorWidget(_NodeChooser):
         *("currentNodeID", "segmentIDs", "currentSegmentID", "setCurrentSegmentID"),
         *("selectedSegmentIDs", "setSelectedSegmentIDs"),
     )
-    chosen = ()
+    current, selected = "", ()
+
+    def build(self):
+        self.box, self.segments = QtWidgets.QComboBox(), QtWidgets.QComboBox(objectName="comboBox_Segment")
+        self.ticks = QtWidgets.QComboBox()
+        self.grid = QtWidgets.QGridLayout(self)
+        self.grid.setContentsMargins(0, 0, 0, 0)
+        self.grid.addWidget(self.box, 0, 0)
+        for box in (self.box, self.segments, self.ticks):
+            box.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
 
     def accepts(self, node):
         return node.IsA("vtkMRMLSegmentationNode")
 
+    def names(self):
+        segmentation = self.node and self.node.GetSegmentation()
+        return {key: segmentation.GetSegment(key).GetName() for key in self.segmentIDs()}
+
     def node_changed(self):
-        self.chosen = (
-            () if self.state["multiSelection"] or self.state["noneEnabled"] else self.segmentIDs()[:1]
-        )
+        self.segments.clear()
+        ids = self.segmentIDs()
+        if self.state["multiSelection"]:
+            self.setSelectedSegmentIDs(self.selected)
+        elif ids:
+            self.segments.addItems(["None"] * self.state["noneEnabled"] + list(self.names().values()))
+            if self.current not in ids and (self.current or not self.state["noneEnabled"]):
+                self.setCurrentSegmentID(ids[0])
         super().node_changed()
 
     def currentNodeID(self):
@@ -184,27 +204,42 @@ class qMRMLSegmentSelectorWidget(_NodeChooser):
         return tuple(self.node.GetSegmentation().GetSegmentIDs()) if self.node else ()
 
     def selectedSegmentIDs(self):
-        return tuple(key for key in self.segmentIDs() if key in self.chosen)
+        assert self.state["multiSelection"], "the real widget logs an error without multiSelection"
+        return self.selected
 
     def currentSegmentID(self):
-        return next(iter(self.selectedSegmentIDs()), "")
+        assert not self.state["multiSelection"], "the real widget logs an error with multiSelection"
+        return self.current
 
     def setCurrentSegmentID(self, key):
-        self._choose([key], "currentSegmentChanged(QString)", self.currentSegmentID)
+        ids = self.segmentIDs()
+        if key != self.currentSegmentID() and ids and (key in ids or (not key and self.state["noneEnabled"])):
+            self.current = key
+            self.redraw()
+            self.send("currentSegmentChanged(QString)", key)
 
     def setSelectedSegmentIDs(self, keys):
-        assert self.state["multiSelection"], "the real widget ignores this without multiSelection"
-        self._choose(keys, "segmentSelectionChanged(QStringList)", self.selectedSegmentIDs)
+        kept = tuple(key for key in self.segmentIDs() if key in keys)
+        if kept != self.selectedSegmentIDs() and self.node:
+            self.selected = kept
+            self.redraw()
+            self.send("segmentSelectionChanged(QStringList)", kept)
 
-    def _choose(self, keys, signal, value):
-        before, self.chosen = value(), tuple(keys)
-        self.redraw()
-        if value() != before:
-            self.send(signal, value())
+    def segment_caption(self):
+        """Return what the user reads as the choice of segments."""
+        return (self.ticks if self.state["multiSelection"] else self.segments).currentText()
 
-    def caption(self):
-        names = [self.node.GetSegmentation().GetSegment(key).GetName() for key in self.selectedSegmentIDs()]
-        return f"{super().caption()}: {', '.join(names)}" if names else super().caption()
+    def redraw(self):
+        super().redraw()
+        names, several = self.names(), self.state["multiSelection"]
+        ticked = [name for key, name in names.items() if key in self.selected]
+        self.ticks.clear()
+        self.ticks.addItem("All" if len(ticked) == len(names) else ", ".join(ticked) or "None")
+        rows = [""] * self.state["noneEnabled"] + list(names)
+        self.segments.setCurrentIndex(rows.index(self.current) if self.current in rows else -1)
+        for box, shown in ((self.segments, not several), (self.ticks, several)):
+            self.grid.addWidget(box, *((0, 1) if self.state["horizontalLayout"] else (1, 0)))
+            box.setVisible(shown and bool(names))
 
 
 class qMRMLSequenceBrowserSeekWidget(qMRMLWidget):

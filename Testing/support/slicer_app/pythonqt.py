@@ -3,6 +3,7 @@
 - A property hides its getter: ``spin.value``, never ``spin.value()``.
 - Only a property can be assigned, and only a plain Python value of its type: no NumPy integer.
 - A slot is given as many of the signal's arguments as it has parameters, those with defaults included.
+- A tooltip comes back wrapped in ``<p>``, which is the work of CTK.
 - An error in a slot does not reach the emitter. Here it lands in `slot_errors`, which fails the test.
 """
 
@@ -92,6 +93,8 @@ class Wrapper:
                 return target.state[name]
             if name in target.listed("METHODS"):
                 return _as_method(getattr(target, name))
+        if name == "toolTip" and target.toolTip():
+            return f"<p>{target.toolTip()}</p>"
         if self._property(name) is not None:
             return wrap(target.property(name))
         qt_class = next(base for base in type(target).__mro__ if base.__module__.startswith("PySide6"))

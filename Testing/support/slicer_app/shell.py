@@ -8,11 +8,13 @@ from pathlib import Path
 from types import ModuleType, SimpleNamespace
 
 import slicer
+import vtk
 from PySide6 import QtCore, QtWidgets
 
 from . import ctk_widgets, forms, mrml_widgets, scripted
 from .layouts import qSlicerLayoutManager
 from .pythonqt import FlatQt, StandIn, WrappedClass, real, slot_errors, wrap
+from .window import ModulePanel
 
 _LOGICS = {
     "Colors": "vtkSlicerColorLogic",
@@ -59,9 +61,12 @@ class Application:
     answers : what the user answers to the next dialogs: a path, or True or False.
     questions, installed : the questions that were asked, and the argument lists that pip was given.
     samples : the Sample Data sources, by name.
+    log : the warnings and errors of VTK since the last restart, as the error log lists them.
+    toolbar : the browser that the sequence toolbar shows, or None.
+    windows : the scroll area of each panel, by the module's name.
     """
 
-    def __init__(self, folder, *, colour_maps=()):
+    def __init__(self, folder, *, colour_maps=None):
         self.folder = Path(folder)
         self.qt_application = QtWidgets.QApplication.instance() or QtWidgets.QApplication(
             ["slicer", "-platform", "offscreen", "-style", "fusion"]
@@ -69,8 +74,10 @@ class Application:
         QtCore.qInstallMessageHandler(_print_qt_message)
         self.answers, self.questions, self.installed = [], [], []
         self.samples, self.modules, self.panels, self.current = {}, {}, {}, None
+        self.log, self.toolbar, self.windows = [], None, {}
+        self._keep_log()
         self._cache = tempfile.TemporaryDirectory()
-        _write_colour_files(Path(self._cache.name) / "share/ColorFiles", colour_maps)
+        _write_colour_files(Path(self._cache.name) / "share/ColorFiles", colour_maps or {})
         self._make_scene()
         self.layout_manager = qSlicerLayoutManager(self.scene, self.logic)
         self.shell = qSlicerApplication(self.logic, self.layout_manager)
@@ -96,23 +103,42 @@ class Application:
         if self.current is not self.panel(name):
             self.leave()
             self.current = self.panel(name)
+            self.windows[name].show()
+            self.windows[name].activateWindow()
+            real(self.current.parent).state["isEntered"] = True
             self.current.enter()
-            real(self.current.parent).show()
         return self.current
 
     def leave(self):
         if self.current is not None:
+            real(self.current.parent).state["isEntered"] = False
             self.current.exit()
             self.current = None
 
     def panel(self, name):
         if name not in self.panels:
             self.load_module(name)
-            parent = QtWidgets.QWidget()
-            QtWidgets.QVBoxLayout(parent)
-            self.panels[name] = getattr(sys.modules[name], f"{name}Widget")(wrap(parent))
-            self.panels[name].setup()
+            self.windows[name] = ModulePanel()
+            self._set_up(name)
         return self.panels[name]
+
+    def reload(self):
+        """Press Reload in the open module: it gets a new panel, which is set up but not entered."""
+        name, parent = self.current.moduleName, real(self.current.parent)
+        self.current.cleanup()
+        while (item := parent.layout().takeAt(0)) is not None:
+            item.widget().hide()
+        self.current = self._set_up(name)
+        return self.current
+
+    def _set_up(self, name):
+        self.panels[name] = getattr(sys.modules[name], f"{name}Widget")(wrap(self.windows[name].module))
+        self.panels[name].setup()
+        return self.panels[name]
+
+    def in_view(self, widget):
+        """Return whether the whole of a widget of the open panel is seen without scrolling."""
+        return self.windows[self.current.moduleName].shows(real(widget))
 
     def click(self, button, *, answer=None, wait=True):
         """Press a button as a user can: only if it is shown and enabled. ``answer`` is for its dialog."""
@@ -134,7 +160,9 @@ class Application:
         while under_way:
             assert time.monotonic() < deadline, "background work never ended"
             self.qt_application.processEvents()
-        self.qt_application.processEvents()
+        for _ in range(3):  # a timer may start another
+            self.qt_application.processEvents()
+        self.layout_manager.repaint()
         if slot_errors:
             first, slot_errors[:] = slot_errors[0], []
             raise first
@@ -156,7 +184,9 @@ class Application:
     def reopen_scene(self, path):
         """Save the scene as an .mrb file, start afresh, and open the file. Panels must be opened again."""
         assert self.scene.WriteToMRB(str(path))
+        log = list(self.log)
         self.restart()
+        self.log += log
         assert self.scene.ReadFromMRB(str(path))
 
     def restart(self):
@@ -165,19 +195,32 @@ class Application:
         self.leave()
         for panel in self.panels.values():
             panel.cleanup()
-            real(panel.parent).hide()
+        for window in self.windows.values():
+            window.hide()
         for scene, tag in mrml_widgets.scene_observers:
             scene.RemoveObserver(tag)
         for each in (mrml_widgets.scene_observers, self.panels, self.answers, self.questions, self.installed):
             each.clear()
         if "ShapeTensorStatsLib.logic" in sys.modules:
             sys.modules["ShapeTensorStatsLib.logic"]._held.clear()
+        self.layout_manager.restart()
         self.make_current()
         self.wait()
+        self.toolbar = None
+        self.log.clear()
 
     def make_current(self):
         """Point ``slicer`` at this application, since other tests set up scenes of their own."""
         slicer.mrmlScene, slicer.app, slicer.modules = self.scene, wrap(self.shell), self.module_objects
+
+    def _keep_log(self):
+        @vtk.calldata_type(vtk.VTK_STRING)
+        def logged(window, event, text):
+            self.log.append(text.strip())
+
+        self._output_window = vtk.vtkOutputWindow.GetInstance()
+        for event in (vtk.vtkCommand.WarningEvent, vtk.vtkCommand.ErrorEvent):
+            self._output_window.AddObserver(event, logged)
 
     def _make_scene(self):
         self.scene = slicer.vtkMRMLScene()
@@ -200,6 +243,7 @@ class Application:
             self.logic.SetModuleLogic(name, logic)
             logic.SetMRMLScene(self.scene)
             setattr(self.module_objects, name.lower(), SimpleNamespace(logic=lambda logic=logic: logic))
+        self.module_objects.sequences.showSequenceBrowser = lambda browser: setattr(self, "toolbar", browser)
         self.logic.SetColorLogic(self.module_objects.colors.logic())
 
     def _install_names(self):
@@ -256,10 +300,10 @@ def _print_qt_message(kind, context, message):
 def _write_colour_files(folder, names):
     """The wheel lacks the application's colour tables that are files. These ones came from Matplotlib."""
     folder.mkdir(parents=True)
-    for name in names:
+    for name, source in names.items():
         from matplotlib import colormaps
 
-        colours = colormaps[name.lower()](range(256), bytes=True)
+        colours = colormaps[source](range(256), bytes=True)
         lines = [f"{n} {n} {red} {green} {blue} 255\n" for n, (red, green, blue, _) in enumerate(colours)]
         (folder / f"{name}.txt").write_text("# 256 values\n" + "".join(lines))
 
