@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 
-from shape_tensor_stats import Record, io, report, samples, shapes
+from shape_tensor_stats import Record, io, report, samples, shapes, studies
 from support.warps import posed
 
 
@@ -46,6 +46,15 @@ def test_the_template_is_ready_for_simulation(folder, out):
     template = io.read_template(out / "template/landmarks.mrk.json", labels=out / "template/labels.nrrd")
     np.testing.assert_array_equal(template.labels.data, io.read_volume(folder / "usual.nrrd").data)
     np.testing.assert_array_equal(template.landmarks, io.read_landmarks(out / "landmarks").points[1])
+
+
+def test_a_stored_result_saves_the_same_without_its_inputs(folder, tmp_path):
+    subjects = io.read_segmentations(folder)
+    inputs = studies.CorrespondInputs(segmentations={"a": subjects[0]}, template=subjects[1])
+    result = studies.CORRESPOND.run(inputs, studies.CorrespondSettings(points=12))
+    result.save(tmp_path / "fresh", report=False)
+    studies.load_result(studies.store_result(result)).save(tmp_path / "stored")
+    assert io.read_summary(tmp_path / "stored")["results"] == io.read_summary(tmp_path / "fresh")["results"]
 
 
 def test_a_subject_in_doubt_is_among_the_findings(folder, tmp_path):

@@ -6,6 +6,10 @@ without NumPy: ``--help`` is instant, and Slicer starts no slower.
 
 from typing import Any
 
+from ._correspond import CorrespondInputs as CorrespondInputs
+from ._correspond import CorrespondResult as CorrespondResult
+from ._correspond import CorrespondSettings as CorrespondSettings
+from ._correspond import CorrespondStudy
 from ._landmarks import LandmarkSettings as LandmarkSettings
 from ._landmarks import LandmarkSource as LandmarkSource
 from ._landmarks import prepared_landmarks as prepared_landmarks
@@ -30,10 +34,12 @@ from ._stored import store_result as store_result
 from ._study import Result as Result
 from ._study import Study as Study
 
+CORRESPOND = CorrespondStudy()
 OUTLIERS = OutlierStudy()
 
 # In the order of the commands' help.
 _ALL: tuple[Study[Any, Any, Any], ...] = (
+    CORRESPOND,
     OUTLIERS,
 )  # fmt: skip
 STUDIES = {study.name: study for study in _ALL}

@@ -67,6 +67,8 @@ class _Writer:
         match value:
             case np.ndarray():
                 return {"array": self._write_array(value)}
+            case bytes():
+                return {"bytes": self._write_array(np.frombuffer(value, np.uint8))}
             case np.generic():
                 return {"scalar": value.item(), "dtype": value.dtype.str}
             case dict():
@@ -113,6 +115,8 @@ class _Reader:
                     with self._archive.open(name) as file:
                         self._arrays[name] = np.lib.format.read_array(file, allow_pickle=False)
                 return self._arrays[name]
+            case {"bytes": name}:
+                return self.decode({"array": name}).tobytes()
             case {"scalar": value, "dtype": dtype}:
                 return np.dtype(dtype).type(value)
             case {"dict": items}:

@@ -1,5 +1,6 @@
 """The landmarks of a correspondence and its report, written to a folder."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -40,26 +41,27 @@ def save_correspondence(result: Correspondence, out: PathLike, *, progress: Prog
     ``landmarks.csv``; the template as ``template/landmarks.mrk.json`` and ``template/labels.nrrd``; a row per
     subject in ``quality.csv``; ``summary.json`` and ``report.html``.
     """
-    writing, showing, comparing = stages(progress, 1, 4, 2)
+    writing, drawing = stages(progress, 1, 6)
     with output_folder(out, NAME) as folder:
         _write_landmarks(folder, result, writing)
         write_table(folder / "quality.csv", _quality(result))
-        sections = [Section("Landmarks", [landmarks_picture(result, showing)])]
-        if compared(result).any():
-            pictures = [quality_picture(result), worst_picture(result, comparing)]
-            sections.append(Section("How well they rebuild the subjects", [*pictures, _table(result)]))
-            if result.tolerance is not None:
-                sections.append(Section("How many are needed", [count_picture(result, result.tolerance)]))
-        sections.append(Section("Next step", _NEXT))
+        findings, caveats = correspondence_findings(result), correspondence_caveats(result)
         page = Page(
-            "Landmarks from segmentations",
-            correspondence_findings(result),
-            correspondence_caveats(result),
-            sections,
-            _REFERENCE,
+            "Landmarks from segmentations", findings, caveats, partial(_sections, result, drawing), _REFERENCE
         )
         write_report(folder, NAME, page, results(result))
         advance(progress, 1.0)
+
+
+def _sections(result: Correspondence, progress: Progress) -> list[Section]:
+    showing, comparing = stages(progress, 2, 1)
+    sections = [Section("Landmarks", [landmarks_picture(result, showing)])]
+    if compared(result).any():
+        pictures = [quality_picture(result), worst_picture(result, comparing)]
+        sections.append(Section("How well they rebuild the subjects", [*pictures, _table(result)]))
+        if result.tolerance is not None:
+            sections.append(Section("How many are needed", [count_picture(result, result.tolerance)]))
+    return [*sections, Section("Next step", _NEXT)]
 
 
 def _write_landmarks(folder: Path, result: Correspondence, progress: Progress) -> None:
