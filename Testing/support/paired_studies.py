@@ -36,3 +36,40 @@ def posed(specimens, seed, *, scale=False):
     rng, (n, _, d) = np.random.default_rng(seed), specimens.shape
     moved = specimens @ special_ortho_group.rvs(d, n, random_state=rng) + rng.normal(0, 300, (n, 1, d))
     return moved * 10 ** rng.uniform(-2, 2, (n, 1, 1)) if scale else moved
+
+
+def clinic_study(seed, kind, n=48, k=22, d=2):
+    """Return before, after, and the keywords that name what sets the subjects apart. No subject is at fault.
+
+    Growth is a smooth field and a gain in size. ``kind`` says how the study departs from one Gaussian group.
+    """
+    rng = np.random.default_rng([seed, 2])
+    typical = rng.uniform(-50, 50, (k, d))
+    nearness = np.exp(-np.sum((typical[:, None] - typical) ** 2, axis=-1) / 40**2)
+    smooth = nearness / np.linalg.norm(nearness, axis=1, keepdims=True)
+    before = typical + rng.normal(0, 2, (n, k, d))
+    growth = smooth @ rng.normal(0, 2, (k, d)) + 0.06 * before
+    noise, amount, named = rng.normal(0, NOISE, (n, k, d)), np.ones(n), {}
+    if "interval" in kind:
+        amount = rng.lognormal(0, 0.5, n)
+        named["covariates"] = {"interval": 5 * amount}
+    if "levelling" in kind:
+        amount = 2.5 * (1 - np.exp(-amount / 1.5))
+    if "pace" in kind:  # each subject grows at its own pace and in its own way, so long intervals vary more
+        noise += amount[:, None, None] * (smooth @ rng.normal(0, 0.4, (n, k, d)))
+        amount = amount * rng.normal(1, 0.15, n)
+    if "group" in kind:
+        operated = rng.permutation(n) < max(3, n // 8)
+        surgery = nearness[rng.integers(k), :, None] * 8 * special_ortho_group.rvs(d, random_state=rng)[0]
+        extent = operated * (rng.normal(1, 0.25, n) if "varied" in kind else 1)
+        noise += extent[:, None, None] * surgery
+        named["groups"] = np.where(operated, "operated", "control")
+    if "films" in kind:
+        noise *= rng.lognormal(0, 0.3, (n, 1, 1))
+    if "blurred" in kind:
+        noise *= np.where(rng.random((n, 1, 1)) < 0.15, 2, 1)
+    if "t5" in kind:
+        noise = NOISE * np.sqrt(3 / 5) * rng.standard_t(5, (n, k, d))
+    if "smooth" in kind:
+        noise += smooth @ rng.normal(0, 1.5, (n, k, d))
+    return before, before + amount[:, None, None] * growth + noise, named

@@ -9,9 +9,11 @@ from ._curves import slide_semilandmarks
 from ._missing import estimate_missing as estimate_missing
 from ._missing import reference_shape as reference_shape
 from ._outliers import (
+    Assumptions,
     Bagplot,
     FalseAlarms,
     LandmarkScreen,
+    OutlierTiers,
     PairedOutliers,
     SubspaceOutliers,
     bagplot,
@@ -57,6 +59,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Alignment",
+    "Assumptions",
     "Bagplot",
     "Correspondence",
     "DrawnShapes",
@@ -64,6 +67,7 @@ __all__ = [
     "GaussianityTest",
     "LandmarkScreen",
     "ModelChecks",
+    "OutlierTiers",
     "PairedOutliers",
     "ShapeModel",
     "SubspaceOutliers",

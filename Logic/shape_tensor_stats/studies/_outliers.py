@@ -11,11 +11,12 @@ import shape_tensor_stats as sts
 from .._progress import Progress
 from ._landmarks import LandmarkSettings, LandmarkSource, read_landmarks
 from ._options import REQUIRED, option, source
+from ._shared import SubjectInputs, SubjectSettings, groups_and_covariates, subject_table
 from ._study import Result, Study
 
 
 @dataclass(frozen=True, kw_only=True)
-class OutlierInputs:
+class OutlierInputs(SubjectInputs):
     before: LandmarkSource = source(
         REQUIRED, "Landmarks of the first occasion: a file or a folder.", positional=True
     )
@@ -25,7 +26,7 @@ class OutlierInputs:
 
 
 @dataclass(frozen=True, kw_only=True)
-class OutlierSettings(LandmarkSettings):
+class OutlierSettings(LandmarkSettings, SubjectSettings):
     pair_by_order: bool = option(
         False, "Pair first with first and so on, whatever the ids.", section="Landmark files"
     )
@@ -59,7 +60,10 @@ class OutlierStudy(Study[OutlierInputs, OutlierSettings, OutlierResult]):
 
     def compute(self, inputs: OutlierInputs, settings: OutlierSettings, progress: Progress) -> OutlierResult:
         pairs = self.pair(inputs, settings)
-        found = sts.shapes.paired_outliers(pairs.before.points, pairs.after.points, progress=progress)
+        groups, covariates = groups_and_covariates(subject_table(inputs), settings, pairs.ids)
+        found = sts.shapes.paired_outliers(
+            pairs.before.points, pairs.after.points, groups=groups, covariates=covariates, progress=progress
+        )
         return OutlierResult(settings=settings, pairs=pairs, outliers=found)
 
     def pair(self, inputs: OutlierInputs, settings: OutlierSettings) -> sts.io.LandmarkPairs:

@@ -1,13 +1,16 @@
 import numpy as np
 import pytest
 
+from shape_tensor_stats._design import check_design
+from shape_tensor_stats.shapes._outliers._expectation import expect
 from shape_tensor_stats.shapes._outliers._pairs import align_pairs
 from shape_tensor_stats.shapes._outliers._screen import screen_landmarks
 from support.paired_studies import NOISE, clean_study, displace, posed
 
 
 def screen(before, after):
-    return screen_landmarks(align_pairs(before, after))
+    pairs = align_pairs(before, after)
+    return screen_landmarks(pairs, expect(pairs, check_design(len(before))))[0]
 
 
 @pytest.mark.parametrize("d", [2, 3])

@@ -105,7 +105,7 @@ def _unusual_changes(result: PairedOutliers, case: int, relaxing: str | None) ->
     subspace = result[relaxing]
     shapes = subspace.relaxed_at(case, np.linspace(0, subspace.fence_positions[case], 6))
     removed = (pairs.after[case] - shapes) @ np.linalg.pinv(pairs.to_own[case])
-    return subspace._curves.unusual[case] - removed
+    return subspace._curves.unusual(case) - removed
 
 
 def _observed_spline(result: PairedOutliers, case: int) -> ThinPlateSpline:

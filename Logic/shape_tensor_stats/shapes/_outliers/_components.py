@@ -4,10 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._types import FloatArray
+from ..._types import FloatArray, IntArray
+from ._bending import Bending
+from ._expectation import Expectation
 from ._pairs import RESOLUTION, Pairs
 
 SUBSPACES = ("shape", "affine", "large-scale", "small-scale", "form")
+BENDING_SUBSPACES = ("large-scale", "small-scale")
 _NO_VARIATION = 1000  # a component whose spread is at most this many rounding errors has none
 
 
@@ -31,16 +34,21 @@ class Components:
     resolution: float
 
 
-def subspace_components(name: str, pairs: Pairs, energies: FloatArray, warps: FloatArray) -> Components:
-    """Return the PCA of the changes in a subspace, given the principal warps of the reference."""
-    n, _, p = pairs.first.shape
-    basis, weights = _metric(name, pairs.reference, energies, warps)
-    shape_part = ((basis * weights).T @ pairs.changes).reshape(n, -1)
-    size_part = pairs.log_size_ratios * (name == "form")
+def subspace_components(name: str, pairs: Pairs, expectation: Expectation, bending: Bending) -> Components:
+    """Return the PCA, in a subspace, of the changes less what is expected of them."""
+    changes, sizes = expectation.standardised(pairs)
+    n, k, p = changes.shape
+    rows, basis, weights = _metric(name, pairs.reference, bending)
+    shape_part = changes if basis is None else (basis * weights).T @ changes[:, rows]
+    features = np.column_stack([shape_part.reshape(n, -1), sizes * (name == "form")])
     resolution = RESOLUTION * (weights.max() if weights.size else 1.0)
-    scores, ratios, axes = _first_two(np.column_stack([shape_part, size_part]), _NO_VARIATION * resolution)
-    shape_axes = axes[:, :-1].reshape(2, len(weights), p)
-    loadings, patterns = (basis * weights) @ shape_axes, (basis / weights) @ shape_axes
+    scores, ratios, axes = _first_two(features, _NO_VARIATION * resolution)
+    loadings = patterns = shape_axes = axes[:, :-1].reshape(2, len(weights), p)
+    if basis is not None:
+        loadings, patterns = np.zeros((2, k, p)), basis @ shape_axes
+        loadings[:, rows] = (basis * weights) @ shape_axes
+    if name in BENDING_SUBSPACES:
+        patterns = bending.field(shape_axes / weights[:, None])
     return Components(scores, ratios, loadings, patterns, resolution)
 
 
@@ -52,13 +60,14 @@ def signed_svd(centred: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]
 
 
 def _metric(
-    name: str, reference: FloatArray, energies: FloatArray, warps: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """Return an orthonormal basis (k, m) of the subspace, for each coordinate, and its m weights."""
-    if name in ("large-scale", "small-scale"):
-        return warps, energies ** (-0.5 if name == "large-scale" else 0.5)
-    basis = np.linalg.qr(reference)[0] if name == "affine" else np.eye(len(reference))
-    return basis, np.ones(basis.shape[1])
+    name: str, reference: FloatArray, bending: Bending
+) -> tuple[IntArray | slice, FloatArray | None, FloatArray]:
+    """Return the rows that a subspace sees, an orthonormal basis of it (None for all), and its weights."""
+    if name in BENDING_SUBSPACES:
+        return bending.used, bending.warps, bending.energies ** (-0.5 if name == "large-scale" else 0.5)
+    if name == "affine":
+        return slice(None), np.linalg.qr(reference)[0], np.ones(reference.shape[1])
+    return slice(None), None, np.ones(len(reference))
 
 
 def _first_two(features: FloatArray, least_spread: float) -> tuple[FloatArray, FloatArray, FloatArray]:

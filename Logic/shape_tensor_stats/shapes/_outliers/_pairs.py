@@ -11,6 +11,7 @@ from ..._types import FloatArray
 from .._procrustes import as_specimens, fit_rigid, procrustes
 
 RESOLUTION = 1e-12  # differences between unit-size shapes below this are rounding
+LEAST_VARIANCE = (1000 * RESOLUTION) ** 2
 _FEWEST_PAIRS = 5  # a fence around four points holds them all
 _PLANAR = 1e-4  # root of the summed squared distances from the plane, at unit size
 

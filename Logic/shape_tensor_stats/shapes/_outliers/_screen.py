@@ -1,8 +1,7 @@
 """A robust screen of every landmark of every subject, for the local faults that two components miss.
 
-Each landmark's change is measured against that landmark's own robust mean and covariance. The limit comes
-from a rotation test (Langsrud 2005): if the subjects' changes are Gaussian, with any covariance whatever,
-then mixing the subjects by a random orthogonal matrix gives an equally likely study.
+Each landmark's change, less what is expected of the subject, is measured against that landmark's own robust
+mean and covariance. The limit comes from a rotation test.
 """
 
 from dataclasses import dataclass
@@ -10,20 +9,18 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..._parallel import map_blocks
-from ..._progress import Progress
+from ..._progress import Progress, stages, tracked
 from ..._types import BoolArray, FloatArray
 from .._procrustes import fit_rigid
-from ._components import signed_svd
+from ._bending import MOST_LANDMARKS, evenly_spread
+from ._expectation import Expectation
 from ._pairs import RESOLUTION, Pairs
+from ._repair import first_is_at_fault, unexplained
+from ._rotation import clean_studies
+from ._spread import LandmarkSpread, robust_spread
 
-LEVEL = 0.05
-_CORE = 0.75  # share of the subjects from which the first estimates are made
-_READMITTED = 0.9995  # share of Gaussian changes that the final estimates take in
 _WILD = 1.5  # factor by which most of a landmark's distances to the others changed, size apart
-_LEAST_VARIANCE = (1000 * RESOLUTION) ** 2
-_CHANGES_PER_BLOCK = 2**15
-_CHANGES_IN_ALL = 4_000_000  # bounds the work on the mixed studies, down to 199 of them
+_ANCHORS = 50  # vertices of a mesh to which those distances are taken
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,121 +34,101 @@ class LandmarkScreen:
     flagged : (n, k) the landmarks beyond the limit.
     displacements : (n, k, d) where each landmark is on the second occasion, less where the usual change
         would have put it, in the subject's own space and units.
+    repaired : (n, k, d) the second occasion, with each flagged landmark moved to where the subject's other
+        landmarks and the other subjects put it. Every other landmark is exactly as given.
+    first_at_fault : (n,) whether a subject's flagged landmarks look misplaced on the first occasion. Then
+        the repair copies the fault to the second.
     """
 
     distances: FloatArray
     limit: float
     flagged: BoolArray
     displacements: FloatArray
+    repaired: FloatArray
+    first_at_fault: BoolArray
+
+
+def screen_landmarks(
+    pairs: Pairs, expectation: Expectation, progress: Progress = None
+) -> tuple[LandmarkScreen, FloatArray, FloatArray]:
+    """Return the screen, its squared distances before any new alignment, and clean studies' symptoms."""
+    mixing, mending = stages(progress, 4, 1)
+    standardised, scales = expectation.standardised(pairs)[0], expectation.scales[:, None, None]
+    changes = np.ascontiguousarray(standardised.transpose(1, 2, 0))
+    spread = robust_spread(changes)
+    squares = spread.squared_distances(changes).T
+    distances, residuals = np.sqrt(squares), standardised - spread.mean[..., 0]
+    mesh = len(changes) > MOST_LANDMARKS
+    limit, symptoms = clean_studies(residuals, distances, expectation, mesh=mesh, progress=mixing)
+
+    shifts, firsts, to_own = residuals * scales, pairs.first.copy(), pairs.to_own.copy()
+    reference = pairs.reference
+    cases = np.flatnonzero(distances.max(axis=1) > limit).tolist()
+    for case in cases:
+        subject = _Subject(
+            pairs.first[case], pairs.second[case], expectation.changes[case], scales[case], spread
+        )
+        distances[case], shifts[case], firsts[case], linear = subject.refit(reference, distances[case], limit)
+        to_own[case] = np.linalg.solve(linear, to_own[case])
+    flagged = distances > limit
+    repaired, first_at_fault = pairs.after.copy(), np.zeros(len(flagged), dtype=bool)
+    # The others teach with their own faults taken out.
+    lessons, firsts = shifts / scales * ~flagged[..., None], firsts - reference
+    for case in tracked(cases, len(cases), mending):
+        at = flagged[case]
+        moves = shifts[case, at]
+        if (~at).sum() > reference.shape[1]:
+            moves = moves + scales[case] * unexplained(lessons, flagged, reference, case)
+            first_at_fault[case] = first_is_at_fault(firsts, flagged, reference, case, moves)
+        repaired[case, at] -= moves @ to_own[case]
+    screen = LandmarkScreen(distances, limit, flagged, shifts @ to_own, repaired, first_at_fault)
+    return screen, squares, symptoms
 
 
 @dataclass(frozen=True, eq=False)
-class _Spread:
-    """Each landmark's mean (..., p, 1) and inverse covariance (..., p, p), for changes (..., p, n)."""
+class _Subject:
+    """A flagged subject's two occasions, and what its change is judged against."""
 
-    mean: FloatArray
-    precision: FloatArray
+    first: FloatArray
+    second: FloatArray
+    expected: FloatArray
+    scale: FloatArray
+    spread: LandmarkSpread
 
-    def squared_distances(self, changes: FloatArray) -> FloatArray:
-        offsets = changes - self.mean
-        return np.einsum("...pn,...pn->...n", self.precision @ offsets, offsets)
+    def refit(
+        self, reference: FloatArray, alarm: FloatArray, limit: float
+    ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+        """Align again without the worst landmarks, since least squares spreads a slip over all the others.
 
+        Returns the distances, the shifts, the first occasion, and the linear map that aligned the second.
+        """
+        k, p = self.first.shape
+        first, fewest = self.first, max(p + 1, k // 2 + 1)
+        distances, shifts, linear = alarm, self.second - self._usual(first), np.eye(p)
+        trusted = ~_wild(first, self.second)
+        if fewest <= trusted.sum() < k:
+            first, _ = _fit(first, reference, trusted)
+            distances, shifts, linear = self._compare(first, trusted)
+        else:
+            trusted[:] = True
+        at_once = 1 if k <= MOST_LANDMARKS else k // 100
+        while (beyond := (distances[trusted] > limit).sum()) and trusted.sum() > fewest:
+            worst = np.argsort(-np.where(trusted, distances, 0), kind="stable")
+            trusted[worst[: min(at_once, beyond)]] = False
+            distances, shifts, linear = self._compare(first, trusted)
+        if distances.max() <= limit:  # the new alignment may move the blame, but not withdraw the alarm
+            distances[alarm.argmax()] = alarm.max()
+        return distances, shifts, first, linear
 
-def screen_landmarks(pairs: Pairs, progress: Progress = None) -> LandmarkScreen:
-    changes = np.ascontiguousarray(pairs.changes.transpose(1, 2, 0))
-    spread = _robust_spread(changes)
-    distances = np.sqrt(spread.squared_distances(changes)).T
-    residuals = pairs.changes - spread.mean[..., 0]
-    limit = _limit(residuals, distances, progress)
-    displacements = residuals @ pairs.to_own
-    for case in np.flatnonzero(distances.max(axis=1) > limit).tolist():
-        distances[case], displacements[case] = _refit(pairs, case, spread, distances[case], limit)
-    return LandmarkScreen(distances, limit, distances > limit, displacements)
+    def _usual(self, first: FloatArray) -> FloatArray:
+        return first + self.expected + self.scale * self.spread.mean[..., 0]
 
-
-def _robust_spread(changes: FloatArray) -> _Spread:
-    """Concentrate on the nearest three quarters of the subjects, then readmit all that are not far out."""
-    p, n = changes.shape[-2:]
-    core = int(np.ceil(_CORE * n))
-    kept = np.ones((*changes.shape[:-2], n), dtype=bool)
-    for _ in range(2):
-        squares = _spread(changes, kept).squared_distances(changes)
-        kept = squares <= np.partition(squares, core - 1, axis=-1)[..., core - 1, None]
-    shrinkage = scipy.special.chdtr(p + 2, scipy.special.chdtri(p, 1 - core / n)) * n / core
-    squares = shrinkage * _spread(changes, kept).squared_distances(changes)
-    return _spread(changes, squares <= scipy.special.chdtri(p, 1 - _READMITTED))
-
-
-def _spread(changes: FloatArray, kept: BoolArray) -> _Spread:
-    """Fit the kept changes. A covariance is drawn towards a round one as far as chance explains its shape."""
-    p = changes.shape[-2]
-    weights = kept[..., None, :].astype(float)
-    count = weights.sum(axis=-1, keepdims=True)
-    mean = changes @ weights.mT / count
-    offsets = changes - mean
-    covariance = (offsets * weights) @ offsets.mT / (count - 1) + _LEAST_VARIANCE * np.eye(p)
-    variance = np.einsum("...pp->...", covariance)[..., None, None] / p
-    oval = covariance / variance - np.eye(p)
-    ovalness = np.einsum("...pq,...pq->...", oval, oval)[..., None, None]
-    # Twice what round data show on average; the cap keeps a plainly oval shape in the smallest studies.
-    by_chance = np.minimum(2 * (p + 2) * (p - 1) / (count - 1), p * (p - 1) / 2)
-    trusted = 1 - by_chance / np.maximum(ovalness, by_chance)
-    return _Spread(mean, np.linalg.inv(np.eye(p) + trusted * oval) / variance)
-
-
-def _limit(residuals: FloatArray, distances: FloatArray, progress: Progress) -> float:
-    """Return the 95% point of the largest distance in random mixtures of the subjects."""
-    n, k, p = residuals.shape
-    # A wild subject is drawn in first, or every mixture would be a copy of it.
-    far = np.sqrt(scipy.special.chdtri(p, LEVEL / (n * k)))
-    tamed = residuals.reshape(n, -1) * (far / np.maximum(distances.max(axis=1, keepdims=True), far))
-    _, values, axes = signed_svd(tamed - tamed.mean(axis=0))
-    root = (values[:, None] * axes)[: n - 1].T
-    studies = int(np.clip(_CHANGES_IN_ALL // (n * k) // 100, 2, 10)) * 100 - 1
-
-    def largest(block: slice) -> FloatArray:
-        # The seed is fixed: the limit is a property of the data, and must not vary between runs.
-        normal = np.random.default_rng(block.start).normal(size=(block.stop - block.start, n, root.shape[1]))
-        frames, triangles = np.linalg.qr(normal - normal.mean(axis=1, keepdims=True))
-        frames *= np.sign(np.diagonal(triangles, axis1=1, axis2=2))[:, None]
-        mixed = (root @ frames.mT).reshape(-1, k, p, n)
-        return _robust_spread(mixed).squared_distances(mixed).max(axis=(1, 2))
-
-    block_size = max(1, _CHANGES_PER_BLOCK // (n * k))
-    maxima = np.sort(np.concatenate(map_blocks(largest, studies, block_size, progress=progress)))
-    # Changes that do not vary at all would give a limit of nothing.
-    return float(np.sqrt(max(maxima[-round(LEVEL * (studies + 1))], scipy.special.chdtri(p, LEVEL))))
-
-
-def _refit(
-    pairs: Pairs, case: int, spread: _Spread, alarm: FloatArray, limit: float
-) -> tuple[FloatArray, FloatArray]:
-    """Align a flagged subject again without its worst landmarks, one by one; return distances and shifts.
-
-    Least squares spreads one landmark's slip over all the others, which would then be blamed too.
-    """
-    k, p = pairs.first.shape[1:]
-    first, second, fewest = pairs.first[case], pairs.second[case], max(p + 1, k // 2 + 1)
-
-    def compare(first: FloatArray, trusted: BoolArray) -> tuple[FloatArray, FloatArray]:
-        expected = first + spread.mean[..., 0]
-        fitted, linear = _fit(second, expected, trusted)
-        squares = spread.squared_distances((fitted - first)[..., None])[:, 0]
-        return np.sqrt(squares), (fitted - expected) @ np.linalg.inv(linear)
-
-    distances, shifts = alarm, second - first - spread.mean[..., 0]
-    trusted = ~_wild(first, second)
-    if fewest <= trusted.sum() < k:
-        first, _ = _fit(first, pairs.reference, trusted)
-        distances, shifts = compare(first, trusted)
-    else:
-        trusted[:] = True
-    while distances[trusted].max() > limit and trusted.sum() > fewest:
-        trusted[np.where(trusted, distances, 0).argmax()] = False
-        distances, shifts = compare(first, trusted)
-    if distances.max() <= limit:  # the new alignment may move the blame, but not withdraw the alarm
-        distances[alarm.argmax()] = alarm.max()
-    return distances, shifts @ pairs.to_own[case]
+    def _compare(self, first: FloatArray, trusted: BoolArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        usual = self._usual(first)
+        fitted, linear = _fit(self.second, usual, trusted)
+        change = (fitted - first - self.expected) / self.scale
+        squares = self.spread.squared_distances(change[..., None])[:, 0]
+        return np.sqrt(squares), fitted - usual, linear
 
 
 def _fit(shape: FloatArray, target: FloatArray, trusted: BoolArray) -> tuple[FloatArray, FloatArray]:
@@ -162,6 +139,9 @@ def _fit(shape: FloatArray, target: FloatArray, trusted: BoolArray) -> tuple[Flo
 
 def _wild(first: FloatArray, second: FloatArray) -> BoolArray:
     """Find, with no alignment, landmarks so far off on either occasion that they would govern one."""
-    before, after = (np.log(scipy.spatial.distance.pdist(shape) + RESOLUTION) for shape in (first, second))
-    growths = scipy.spatial.distance.squareform(after - before - np.median(after - before))
+    k = len(first)
+    anchors = np.arange(k) if k <= MOST_LANDMARKS else evenly_spread(first, _ANCHORS)
+    before, after = (scipy.spatial.distance.cdist(shape, shape[anchors]) for shape in (first, second))
+    growths, others = np.log((after + RESOLUTION) / (before + RESOLUTION)), np.arange(k)[:, None] != anchors
+    growths = (growths - np.median(growths[others])) * others
     return np.abs(np.median(growths, axis=1)) > np.log(_WILD)

@@ -11,7 +11,9 @@ from ..._errors import InputError
 from ..._progress import Progress, stages, tracked
 from ..._types import BoolArray, FloatArray, IntArray
 from ._bagplot import Bagplot, fit_bagplot
+from ._bending import Bending
 from ._components import Components, subspace_components
+from ._expectation import Expectation
 from ._pairs import Pairs
 from ._relaxation import Curve
 
@@ -21,29 +23,40 @@ _MINOR = 1 / 5  # of the greatest share
 
 @dataclass(frozen=True, eq=False)
 class _Curves:
-    """Every subject's curve décolletage. ``unusual`` (n, k, p) is each change less the inliers' mean."""
+    """Every subject's curve décolletage.
+
+    Attributes
+    ----------
+    usual : (k, p) the inliers' mean change, as the expectation standardises it.
+    loadings : (2, m, p) the scores per unit of each principal warp.
+    """
 
     pairs: Pairs
+    expectation: Expectation
     components: Components
-    energies: FloatArray
-    warps: FloatArray
-    unusual: FloatArray
+    bending: Bending
+    usual: FloatArray
+    loadings: FloatArray
+
+    def unusual(self, case: int) -> FloatArray:
+        """Return a case's change less that of an inlier of its kind: (k, p)."""
+        change = self.pairs.second[case] - self.pairs.first[case] - self.expectation.changes[case]
+        return change - self.expectation.scales[case] * self.usual
 
     def of(self, case: int) -> Curve:
-        return Curve(self.energies, self.warps.T @ self.unusual[case])
+        return Curve(self.bending.energies, self.bending.parts(self.unusual(case)))
 
     def shape(self, case: int, weights: ArrayLike) -> FloatArray:
-        return self.pairs.after[case] - self.warps @ self.of(case).removed(weights) @ self.pairs.to_own[case]
+        removed = self.bending.field(self.of(case).removed(weights))
+        return self.pairs.after[case] - removed @ self.pairs.to_own[case]
 
     def scores(self, case: int, weights: ArrayLike) -> FloatArray:
-        removed = self.warps @ self.of(case).removed(weights)
-        return self.components.scores[case] - np.einsum("...kp,ckp->...c", removed, self.components.loadings)
+        falls = np.einsum("...mp,cmp->...c", self.of(case).removed(weights), self.loadings)
+        return self.components.scores[case] - falls / self.expectation.scales[case]
 
     def weight_at_fence(self, case: int, plot: Bagplot) -> float:
-        start = self.components.scores[case]
-        return self.of(case).weight_to_reach(
-            lambda falls: plot._ratios_at(start - falls) <= 1, self.warps.T @ self.components.loadings
-        )
+        start, loadings = self.components.scores[case], self.loadings / self.expectation.scales[case]
+        return self.of(case).weight_to_reach(lambda falls: plot._ratios_at(start - falls) <= 1, loadings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +66,7 @@ class SubspaceOutliers:
     Attributes
     ----------
     scores : (n, 2) the first two principal components (relative warps) of the changes, centred. A component
-        that the subspace lacks is zero.
+        that the subspace lacks is zero. With groups or covariates, of the changes less what is expected.
     explained_variance_ratio : each component's share of the variance, for all components.
     bagplot : of the scores. Its ``fence_ratios`` say how far out each case lies.
     outliers : (n,) whether each case is outside the fence.
@@ -122,14 +135,15 @@ class SubspaceOutliers:
 
 
 def analyse_subspace(
-    name: str, pairs: Pairs, energies: FloatArray, warps: FloatArray, progress: Progress
+    name: str, pairs: Pairs, expectation: Expectation, bending: Bending, progress: Progress
 ) -> SubspaceOutliers:
     plotting, relaxing = stages(progress, 3, 1)
-    components = subspace_components(name, pairs, energies, warps)
+    components = subspace_components(name, pairs, expectation, bending)
     plot = fit_bagplot(components.scores, resolution=components.resolution, progress=plotting)
     inliers = ~plot.outliers
-    unusual = _from_mean(pairs.changes, inliers)
-    curves = _Curves(pairs, components, energies, warps, unusual)
+    changes = expectation.standardised(pairs)[0]
+    usual = _inliers_mean(changes, inliers)
+    curves = _Curves(pairs, expectation, components, bending, usual, bending.per_warp(components.loadings))
 
     relaxed, relaxed_scores = pairs.after.copy(), components.scores.copy()
     weights, positions = np.zeros((2, len(inliers)))
@@ -147,14 +161,14 @@ def analyse_subspace(
         relaxed_scores=relaxed_scores,
         relaxation_weights=weights,
         fence_positions=positions,
-        landmark_shares=_landmark_shares(components, unusual, inliers),
+        landmark_shares=_landmark_shares(components, changes - usual, inliers),
         _curves=curves,
     )
 
 
-def _from_mean(values: FloatArray, inliers: BoolArray) -> FloatArray:
-    """Subtract the inliers' mean; a fence may hold no case at all, and then the mean of all serves."""
-    return values - (values[inliers] if inliers.any() else values).mean(axis=0)
+def _inliers_mean(values: FloatArray, inliers: BoolArray) -> FloatArray:
+    """Return the inliers' mean; a fence may hold no case at all, and then the mean of all serves."""
+    return (values[inliers] if inliers.any() else values).mean(axis=0)
 
 
 def _landmark_shares(components: Components, unusual: FloatArray, inliers: BoolArray) -> FloatArray:
@@ -162,7 +176,7 @@ def _landmark_shares(components: Components, unusual: FloatArray, inliers: BoolA
 
     Scores are linear in the change, so the distance is a sum with one term for each landmark.
     """
-    offsets = _from_mean(components.scores, inliers)
+    offsets = components.scores - _inliers_mean(components.scores, inliers)
     scatter = offsets[inliers].T @ offsets[inliers]
     ridge = 1e-12 * np.trace(scatter) + (1000 * components.resolution) ** 2
     outward = np.linalg.solve(scatter + ridge * np.eye(2), offsets.T).T
