@@ -4,16 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
-from types import NoneType
-from typing import Any, get_args
+from typing import Any, get_origin
 
 import qt
 import slicer
 from slicer.i18n import tr as _
 
+from shape_tensor_stats.studies import choices, is_optional, item_type
+
 from .nodes.segments import segment_names
 from .outputs import our_nodes
-from .settings import choices, field_types
+from .settings import field_types
 
 
 @dataclass(frozen=True)
@@ -160,7 +161,9 @@ def _link(widget: Any, field_type: Any) -> _Link:
         case "QCheckBox" | "QPushButton" | "QGroupBox":
             return to_property("checked", "toggled(bool)")
         case "QLineEdit":
-            return to_property("text", "textChanged(QString)")
+            return to_property("text", "textChanged(QString)", *_as_text(field_type))
+        case "QComboBox" if widget.editable:
+            return to_property("currentText", "editTextChanged(QString)", *_as_text(field_type))
         case "ctkPathLineEdit":
             return to_property(
                 "currentPath",
@@ -182,7 +185,7 @@ def _link(widget: Any, field_type: Any) -> _Link:
 
             return to_property("value", "valueChanged(double)", on_a_step, on_a_step)
         case "QSpinBox" | "QDoubleSpinBox" as kind:
-            optional = NoneType in get_args(field_type)
+            optional = is_optional(field_type)
             return to_property(
                 "value",
                 "valueChanged(int)" if kind == "QSpinBox" else "valueChanged(double)",
@@ -198,6 +201,23 @@ def _link(widget: Any, field_type: Any) -> _Link:
                 lambda nodes: _tick(widget, nodes),
             )
     raise TypeError(f"A {widget.className()} cannot show the setting {widget.objectName}.")
+
+
+def _as_text(field_type: Any) -> tuple[Callable[[str], Any], Callable[[Any], str]]:
+    """Return the ways from a line of text to a setting and back. Semicolons part the items of a tuple."""
+    if get_origin(field_type) is not tuple:
+        return (lambda text: text or None) if is_optional(field_type) else str, lambda value: value or ""
+
+    def item(word: str) -> Any:
+        try:
+            return item_type(field_type)(word)
+        except ValueError:
+            return word  # the study's check names it
+
+    def read(text: str) -> tuple[Any, ...]:
+        return tuple(item(word.strip()) for word in text.split(";") if word.strip())
+
+    return read, lambda values: "; ".join(map(str, values))
 
 
 def _node_link(widget: Any) -> _Link:

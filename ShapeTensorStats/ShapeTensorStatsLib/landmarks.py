@@ -14,6 +14,7 @@ from .nodes.provenance import distinct_names
 
 if TYPE_CHECKING:
     from shape_tensor_stats.io import Landmarks
+    from shape_tensor_stats.studies import LandmarkSource
 
 
 @dataclass(frozen=True)
@@ -60,3 +61,16 @@ def landmark_reader(source: Sequence[Any] | Path, options: LandmarkOptions) -> C
     return lambda: sts.io.combine_landmarks(
         sts.io.Landmarks(points, [name], labels) for name, points, labels in specimens
     )
+
+
+def landmark_source(source: Sequence[Any] | Path) -> "LandmarkSource":
+    """Return a study's input: a path as it is, or copies of point lists, whose names are the ids."""
+    if isinstance(source, Path):
+        return source
+    specimens = []
+    for node, name in zip(source, distinct_names(node.GetName() for node in source), strict=True):
+        if not (node.IsA("vtkMRMLMarkupsNode") and node.GetNumberOfControlPoints()):
+            raise sts.InputError(_("{name} has no points. Place them, or leave it out.").format(name=name))
+        points, labels = read_points(node)
+        specimens.append(sts.io.Landmarks(points, [name], labels))
+    return specimens

@@ -1,16 +1,13 @@
 """The base of the logic classes: runs analyses, and keeps what is needed to take one up again later."""
 
-import json
 import logging
 import secrets
 import warnings
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
-import numpy as np
-from numpy.typing import ArrayLike
 from slicer.i18n import tr as _
 from slicer.ScriptedLoadableModule import ScriptedLoadableModuleLogic
 
@@ -18,30 +15,18 @@ from shape_tensor_stats import DataWarning, InputError, Record
 from shape_tensor_stats._progress import Progress
 from shape_tensor_stats._types import PathLike
 
-from . import libraries
+from . import libraries, runs
 from .analysis import Analysis
 from .background import Work
 from .outputs import Outputs
-from .settings import check_version, nodes_in, read_settings, write_settings
+from .runs import Run
+from .settings import nodes_in, read_settings, write_settings
 from .views import clear_for
 
 S = TypeVar("S")
 
-_AGREEMENT = 1e-7  # relative; above the rounding of a saved scene, below anything that is reported
-
 # The panel shows these and `ModuleLogic.run` logs them; a thread must not print to Slicer's console.
 warnings.filterwarnings("ignore", category=DataWarning, module=__package__)
-
-
-@dataclass(frozen=True)
-class Run:
-    """What the scene keeps of a run, beside its settings and output nodes."""
-
-    token: str
-    findings: list[str]
-    caveats: list[str]
-    warnings: list[str]
-    digest: list[list[float]]
 
 
 @dataclass(frozen=True)
@@ -50,6 +35,7 @@ class Outcome:
 
     result: Any
     record: Record
+    text: str = ""
 
 
 @dataclass(frozen=True)
@@ -137,8 +123,9 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
         chosen.lay_out(settings, outputs)
 
     def result(self, analysis: Analysis[S, Any] | None = None) -> Any:
-        """Return what the last run computed; in a reopened scene it is computed again."""
-        return self._outcome(analysis or self.chosen_analysis()).result
+        """Return what the last run computed."""
+        chosen = analysis or self.chosen_analysis()
+        return chosen.for_console(self._outcome(chosen).result)
 
     def outputs(self, analysis: Analysis[S, Any] | None = None) -> Outputs:
         return self.group((analysis or self.chosen_analysis()).name, _("results"))
@@ -165,13 +152,12 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
         self._complete(lambda: self.report_job(analysis or self.chosen_analysis(), Path(folder)), progress)
 
     def last_run(self, analysis: Analysis[S, Any]) -> Run | None:
-        check_version(self.getParameterNode())
-        text = self.getParameterNode().GetParameter(f"run.{analysis.name}")
-        return Run(**json.loads(text)) if text else None
+        return runs.read_run(self.getParameterNode(), analysis.name)
 
     def shown_settings(self, analysis: Analysis[S, Any]) -> S:
         """Return the settings behind the output nodes: the last run's inputs, and the present views."""
-        used = read_settings(self.settings_class, self.getParameterNode(), f"run.{analysis.name}.")
+        formerly = {name: option.formerly for name, option in analysis.declared.items()}
+        used = read_settings(self.settings_class, self.getParameterNode(), f"run.{analysis.name}.", formerly)
         return self._with({name: getattr(used, name) for name in analysis.inputs})
 
     def holds_result(self, analysis: Analysis[S, Any]) -> bool:
@@ -185,25 +171,42 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
 
     def run_job(self, analysis: Analysis[S, Any]) -> Job:
         settings = self.settings
-        if lacking := analysis.lacks(settings):
-            raise InputError(lacking)
+        if objection := analysis.objection(settings):
+            raise InputError(objection)
         return Job(_work(analysis, settings), lambda outcome: self._keep(analysis, settings, outcome))
 
     def recall_job(self, analysis: Analysis[S, Any]) -> Job:
-        """Compute the last run's result again, and accept it only if it is the one that the nodes hold."""
-        run, settings = self.last_run(analysis), self.shown_settings(analysis)
+        """Bring the last run's result back into memory, as a reopened scene needs."""
+        run, node = self.last_run(analysis), self._stored().get(analysis.name)
         if run is None:
             raise InputError(_("There is no result yet. Run the analysis first."))
-        changed = InputError(
-            _("The input has changed or gone since these results were made. Press Apply to make them anew.")
+        if node is None or not node.GetText():
+            if run.digest:
+                return self._migration_job(analysis, run)
+            raise InputError(_("The stored result is not in the scene. Press Apply to make it anew."))
+        libraries.ensure(analysis.libraries)
+        text = node.GetText()
+
+        def finish(result: Any) -> None:
+            _held[self.moduleName, analysis.name] = run.token, Outcome(result, result.origin.record)
+
+        return Job(lambda progress: runs.from_text(text), finish)
+
+    def _migration_job(self, analysis: Analysis[S, Any], run: Run) -> Job:
+        """Compute again what a scene of format 1 did not store, and accept it only if the nodes hold it."""
+        settings = self.shown_settings(analysis)
+        earlier = _(
+            "This scene is from an earlier release, which did not store its result, and {reason}. The nodes "
+            "and findings are as they were saved. Press Apply to make them anew."
         )
         if analysis.lacks(settings):
-            raise changed
+            raise InputError(earlier.format(reason=_("its input is gone")))
 
         def finish(outcome: Outcome) -> None:
-            if not _agree(_digest(analysis.numbers(outcome.result)), run.digest):
-                raise changed
-            _held[self.moduleName, analysis.name] = run.token, outcome
+            if not runs.agree(runs.digest_of(analysis.numbers(outcome.result)), run.digest):
+                reason = _("it now comes out otherwise: the method was corrected, or the input has changed")
+                raise InputError(earlier.format(reason=reason))
+            self._hold(analysis, run, outcome)
 
         return Job(_work(analysis, settings), finish)
 
@@ -211,6 +214,8 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
         libraries.ensure(libraries.FOR_REPORTS)
         self.redraw(analysis)
         outcome, settings = self._outcome(analysis), self.shown_settings(analysis)
+        if analysis.study:
+            return Job(lambda progress: analysis.save(outcome.result, settings, folder, progress))
         record = replace(
             outcome.record,
             settings=analysis.reported_settings(settings),
@@ -248,46 +253,33 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
         shown = self._with({name: getattr(settings, name) for name in analysis.inputs} | view)
         with outcome.record, outputs.replacing(synthetic=outcome.record.synthetic):
             sentences = list(analysis.findings(result)), list(analysis.caveats(result))
-            digest = _digest(analysis.numbers(result))
+            digest = [] if analysis.study else runs.digest_of(analysis.numbers(result))
             analysis.store(result, shown, outputs)
             analysis.show(result, shown, outputs)
         run = Run(secrets.token_hex(8), *sentences, outcome.record.warnings, digest)
         write_settings(shown, store, names=view)
         write_settings(settings, store, f"run.{analysis.name}.", analysis.inputs)
-        store.SetParameter(f"run.{analysis.name}", json.dumps(asdict(run)))
-        _held[self.moduleName, analysis.name] = run.token, outcome
+        runs.write_run(store, analysis.name, run)
+        self._hold(analysis, run, outcome)
+
+    def _hold(self, analysis: Analysis[S, Any], run: Run, outcome: Outcome) -> None:
+        if outcome.text:
+            runs.write_text(self._stored(), analysis.name, outcome.text)
+        _held[self.moduleName, analysis.name] = run.token, replace(outcome, text="")
+
+    def _stored(self) -> Outputs:
+        return self.group("stored", _("results"))
 
 
 def _work(analysis: Analysis[S, Any], settings: S) -> Work:
     libraries.ensure(analysis.libraries)
-    record = Record()
+    record = Record(analysis.node_names(settings))
     with record:
         compute = analysis.prepare(settings)
 
     def work(progress: Progress) -> Outcome:
         with record:
-            return Outcome(compute(progress), record)
+            result = compute(progress)
+        return Outcome(result, record, runs.as_text(result) if analysis.study else "")
 
     return work
-
-
-def _digest(arrays: Iterable[ArrayLike]) -> list[list[float]]:
-    """Return, per array, its size, its count of finite values, its norm and two oblique projections.
-
-    Unlike a checksum, these can be compared within the rounding that another computer brings.
-    """
-    rows = []
-    for array in arrays:
-        values = np.asarray(array, dtype=float).ravel()
-        finite = np.isfinite(values)
-        values, places = values[finite], np.flatnonzero(finite)
-        sums = np.linalg.norm(values), values @ np.cos(places), values @ np.sin(places)
-        rows.append([finite.size, values.size, *map(float, sums)])
-    return rows
-
-
-def _agree(digest: list[list[float]], stored: list[list[float]]) -> bool:
-    return len(digest) == len(stored) and all(
-        new[:2] == old[:2] and np.allclose(new[2:], old[2:], rtol=0, atol=_AGREEMENT * old[2])
-        for new, old in zip(digest, stored, strict=True)
-    )

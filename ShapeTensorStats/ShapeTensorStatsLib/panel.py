@@ -25,8 +25,11 @@ from .findings import show_findings
 from .forms import in_panel_words, load_form
 from .logic import Job, ModuleLogic
 from .nodes.sequences import stop_playing
+from .option_rows import OptionRows
 from .preselection import Preselection
 from .preview import Preview
+from .runs import Run
+from .subjects import SubjectColumns
 
 L = TypeVar("L", bound=ModuleLogic[Any])
 
@@ -69,6 +72,10 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         self.frame = load_form("Panel", self.layout)
         self.ui = load_form(self.moduleName, self.frame.form_area.layout())
         self.frame.results_area.layout().addWidget(self.ui.results)
+        self._rows = OptionRows(self.ui, self.logic.analyses)
+        self._columns = None
+        if hasattr(self.ui, "subject_columns"):
+            self._columns = SubjectColumns(self.ui, self.logic.analyses, self.preview())
         self._binding = Binding(self.ui, self.logic.settings_class, self.edit)
         self._preselection = Preselection(self.ui, self.frame.form_area, self.main_inputs)
         self.frame.load_sample.connect("clicked()", self.load_sample)
@@ -285,6 +292,9 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
 
     def _show_settings(self) -> None:
         settings = self.logic.settings
+        self._rows.show(self.logic.chosen_analysis())
+        if self._columns is not None:
+            self._columns.show(settings)
         self.refresh_form(settings)
         self._binding.show(settings)
         self._refresh_frame(settings)
@@ -311,9 +321,9 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
     def _refresh_frame(self, settings: Any) -> None:
         frame, analysis = self.frame, self.logic.chosen_analysis()
         run = self.logic.last_run(analysis)
-        lacking = _("Wait for the work to end, or cancel it.") if self.busy else analysis.lacks(settings)
+        lacking = _("Wait for the work to end, or cancel it.") if self.busy else analysis.objection(settings)
         frame.apply.enabled = not lacking
-        frame.apply.toolTip = lacking or _("Run the analysis.")
+        frame.apply.toolTip = in_panel_words(lacking or _("Run the analysis."), self.ui)
         frame.progress_row.visible = self.busy
         frame.load_sample.enabled = frame.form_area.enabled = not self.busy
         frame.show_result.enabled = frame.save_report.enabled = run is not None and not self.busy
@@ -324,6 +334,9 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
                     getattr(self.ui, name).visible = each is analysis
         frame.outdated.visible = run is not None and self.logic.shown_settings(analysis) != settings
         if run is not None:
+            frame.outdated.text = (
+                f"<i>{_why_outdated(analysis, run, self.logic.shown_settings(analysis))}</i>"
+            )
             warnings = [in_panel_words(text, self.ui) for text in run.warnings]
             show_findings(frame, run.findings, warnings, run.caveats)
 
@@ -364,3 +377,10 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
     def _scene_settled(self, caller: Any, event: str) -> None:
         self._paused = False
         self.refresh()
+
+
+def _why_outdated(analysis: Analysis[Any, Any], run: Run, used: Any) -> str:
+    corrected = [name for name, option in analysis.declared.items() if option.formerly != option.default]
+    if run.digest and any(getattr(used, name) == analysis.declared[name].formerly for name in corrected):
+        return _("An earlier release made this result, by a method that has been corrected. Press Apply.")
+    return _("The settings have changed since this result was made. Press Apply to bring it up to date.")

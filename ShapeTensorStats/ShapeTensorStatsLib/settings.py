@@ -5,31 +5,27 @@ a tuple of those, or None. Nodes are kept as references, so they follow a scene 
 """
 
 import json
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from functools import cache, partial
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeAlias, TypeVar, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, TypeAlias, TypeVar, get_args, get_type_hints
 
 import slicer
 from slicer.i18n import tr as _
 
 from shape_tensor_stats import InputError
+from shape_tensor_stats.studies import REQUIRED, choices, is_optional
 
 Node: TypeAlias = Annotated[Any, "an MRML node, or None"]
 Nodes: TypeAlias = Annotated[tuple[Any, ...], "MRML nodes"]
 
 S = TypeVar("S")
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _VERSION_KEY = "FormatVersion"
 
 
 field_types: Callable[[type], dict[str, Any]] = cache(partial(get_type_hints, include_extras=True))
-
-
-def choices(field_type: Any) -> tuple[Any, ...]:
-    """Return the values that a ``Literal`` allows; none for another type."""
-    return get_args(field_type) if get_origin(field_type) is Literal else ()
 
 
 def check_version(store: Any) -> None:
@@ -37,10 +33,10 @@ def check_version(store: Any) -> None:
         raise InputError(_("This scene was saved by a newer ShapeTensorStats. Update the extension."))
 
 
-def read_settings(kind: type[S], store: Any, prefix: str = "") -> S:
-    """Return the stored settings, with defaults for those that are not stored."""
+def read_settings(kind: type[S], store: Any, prefix: str = "", absent: Mapping[str, Any] | None = None) -> S:
+    """Return the stored settings. One that is not stored has its value in ``absent``, or else its default."""
     check_version(store)
-    values: dict[str, Any] = {}
+    values = {name: value for name, value in (absent or {}).items() if value is not REQUIRED}
     for name, field_type in field_types(kind).items():
         key = prefix + name
         if field_type is Node:
@@ -109,4 +105,6 @@ def _encode(value: Any, field_type: Any, name: str) -> str | tuple[Any, ...]:
 def _decode(value: Any, field_type: Any) -> Any:
     if isinstance(value, list):
         return tuple(value)
+    if value == "" and is_optional(field_type):  # as format 1 stored a text that was not given
+        return None
     return Path(value) if value is not None and Path in get_args(field_type) else value

@@ -29,6 +29,7 @@ from ._outliers import OutlierStudy
 from ._regions import Segments as Segments
 from ._rerun import differences as differences
 from ._rerun import repetition as repetition
+from ._shared import SubjectSettings as SubjectSettings
 from ._stored import load_result as load_result
 from ._stored import store_result as store_result
 from ._study import Result as Result

@@ -27,6 +27,7 @@ class Option:
     label : the caption in a panel; by default the name, as words.
     section : the heading under which the command's help lists it.
     at_least, at_most, above, below : the bounds of a number, or of each number of a tuple.
+    decimals : how many a panel shows.
     formerly : the value that repeats a run stored before the option existed; by default the default.
     parse : turns the command's text, or its list of texts, into the value.
     positional, many : whether an input is an argument of the command, and whether it takes several paths.
@@ -40,6 +41,7 @@ class Option:
     at_most: float | None = None
     above: float | None = None
     below: float | None = None
+    decimals: int = 2
     formerly: Any = _SAME
     parse: Callable[[Any], Any] | None = None
     positional: bool = False

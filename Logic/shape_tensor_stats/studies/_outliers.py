@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import shape_tensor_stats as sts
 
@@ -13,6 +13,9 @@ from ._landmarks import LandmarkSettings, LandmarkSource, read_landmarks
 from ._options import REQUIRED, option, source
 from ._shared import SubjectInputs, SubjectSettings, groups_and_covariates, subject_table
 from ._study import Result, Study
+
+if TYPE_CHECKING:
+    from .._types import FloatArray
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +39,16 @@ class OutlierSettings(LandmarkSettings, SubjectSettings):
 class OutlierResult(Result[OutlierSettings]):
     pairs: sts.io.LandmarkPairs
     outliers: sts.shapes.PairedOutliers
+
+    def in_world(self, points: FloatArray, row: int = 0) -> FloatArray:
+        """Return points (..., d) of a subject where they were given: in its radiograph's plane, if any."""
+        planes = self.pairs._planes
+        return points if planes is None else planes.restore(points, row)
+
+    def relaxed_set(self, subspace: str) -> FloatArray:
+        """Return all subjects' relaxed shapes, with as many coordinates as were given."""
+        relaxed, planes = self.outliers[subspace].relaxed, self.pairs._planes
+        return relaxed if planes is None else planes.restore(relaxed)
 
     def findings(self) -> list[str]:
         return sts.report.outlier_findings(self.outliers, self.pairs.ids, self.pairs.after.labels)

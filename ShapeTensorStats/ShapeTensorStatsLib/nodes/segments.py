@@ -1,7 +1,6 @@
 """Segments of a segmentation, as masks."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +9,7 @@ import vtk
 from slicer.i18n import tr as _
 from vtk.util import numpy_support
 
-from shape_tensor_stats import InputError
+from shape_tensor_stats import InputError, studies
 from shape_tensor_stats._types import BoolArray, FloatArray
 from shape_tensor_stats._volume import Volume
 
@@ -47,12 +46,8 @@ def read_segment(node: Any, segment_id: str) -> Volume:
     return Volume(mask, affine)
 
 
-@dataclass(frozen=True, eq=False)
-class Segments:
-    """Copies of segments by name, which any thread can put on an image's grid by world position."""
-
-    source: str
-    masks: dict[str, Volume]
+class Segments(studies.Segments):
+    """Copies of segments by name, which a study puts on an image's grid by world position."""
 
     @classmethod
     def of(cls, node: Any, segment_ids: str | Sequence[str] = ()) -> Self | None:

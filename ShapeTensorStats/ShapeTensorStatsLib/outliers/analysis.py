@@ -1,7 +1,6 @@
-"""From the settings to a study, and from there to nodes, views and a report."""
+"""From nodes to the study's inputs, and from its result to nodes and views."""
 
-from collections.abc import Callable, Collection, Iterable
-from pathlib import Path
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import numpy as np
@@ -9,23 +8,23 @@ import slicer
 from numpy.typing import ArrayLike
 from slicer.i18n import tr as _
 
-import shape_tensor_stats as sts
-from shape_tensor_stats._progress import Progress
+from shape_tensor_stats import studies
+from shape_tensor_stats.studies import OutlierResult
 
 from .. import views
 from ..analysis import Analysis
-from ..landmarks import LANDMARK_OPTIONS
+from ..landmarks import landmark_source
 from ..nodes.points import read_points
 from ..outputs import Outputs
 from .cases import write_bagplot, write_cases
 from .settings import Settings
 from .shapes import write_shapes
-from .study import Study, pairing
 
 
-class FindOutliers(Analysis[Settings, Study]):
+class FindOutliers(Analysis[Settings, OutlierResult]):
     name = "outliers"
-    inputs = ("source", "before", "after", "before_path", "after_path", "pair_by_order", *LANDMARK_OPTIONS)
+    study = studies.OUTLIERS
+    sources = ("source", "before", "after", "before_path", "after_path")
     views = ("subspace", "view", "case", "position", "first_warp", "second_warp", "magnification")
 
     def lacks(self, settings: Settings) -> str | None:
@@ -38,24 +37,18 @@ class FindOutliers(Analysis[Settings, Study]):
             return _("The same landmarks are chosen for both occasions. Choose each for one only.")
         return None
 
-    def prepare(self, settings: Settings) -> Callable[[Progress], Study]:
-        pair = pairing(settings)
+    def read(self, settings: Settings) -> studies.OutlierInputs:
+        before, after = map(landmark_source, settings.occasions)
+        return studies.OutlierInputs(before=before, after=after)
 
-        def work(progress: Progress) -> Study:
-            pairs = pair()
-            found = sts.shapes.paired_outliers(pairs.before.points, pairs.after.points, progress=progress)
-            return Study(pairs, found)
-
-        return work
-
-    def first_view(self, result: Study) -> dict[str, Any]:
+    def first_view(self, result: OutlierResult) -> dict[str, Any]:
         from shape_tensor_stats.report import flagged_cases, flagging_subspaces
 
         case = next(iter(flagged_cases(result.outliers)), 0)
         subspace = next(iter(flagging_subspaces(result.outliers, case)), "shape")
         return {"view": "case", "case": result.pairs.ids[case], "subspace": subspace, "position": 0.0}
 
-    def show(self, result: Study, settings: Settings, outputs: Outputs) -> None:
+    def show(self, result: OutlierResult, settings: Settings, outputs: Outputs) -> None:
         write_shapes(result, settings, outputs)
         write_cases(result, settings, outputs)
         write_bagplot(result, settings, outputs)
@@ -76,21 +69,5 @@ class FindOutliers(Analysis[Settings, Study]):
             if settings.view == "case" and len(named := read_points(outputs["named"])[0]):
                 views.centre_slices(named[0])
 
-    def findings(self, result: Study) -> list[str]:
-        from shape_tensor_stats.report import outlier_findings
-
-        return outlier_findings(result.outliers, result.pairs.ids, result.pairs.after.labels)
-
-    def caveats(self, result: Study) -> list[str]:
-        from shape_tensor_stats.report import outlier_caveats
-
-        return outlier_caveats(result.outliers)
-
-    def numbers(self, result: Study) -> Iterable[ArrayLike]:
+    def numbers(self, result: OutlierResult) -> Iterable[ArrayLike]:
         return result.pairs.before.points, result.pairs.after.points, result.relaxed_set("affine")
-
-    def save(self, result: Study, settings: Settings, folder: Path, progress: Progress) -> None:
-        sts.report.save_outliers(result.outliers, folder, pairs=result.pairs, progress=progress)
-
-    def unused(self, settings: Settings) -> Collection[str]:
-        return ("before_path", "after_path") if settings.source == "scene" else ("before", "after")

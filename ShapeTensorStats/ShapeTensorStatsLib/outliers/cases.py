@@ -5,27 +5,27 @@ from numpy.typing import ArrayLike
 from slicer.i18n import tr as _
 
 from shape_tensor_stats._types import FloatArray
+from shape_tensor_stats.studies import OutlierResult
 
 from ..nodes.plots import Series, write_chart
 from ..nodes.tables import TABLE, write_table
 from ..outputs import Outputs
 from .settings import Settings
-from .shapes import COLOURS
-from .study import Study
+from .shapes import COLOURS, row_of
 
 _CURVE_STEPS = 13
 
 
-def write_cases(study: Study, settings: Settings, outputs: Outputs) -> None:
+def write_cases(result: OutlierResult, settings: Settings, outputs: Outputs) -> None:
     """Write a row per subject: those that anything flags, most unusual first, and then the others."""
     from shape_tensor_stats import report as words
 
-    found, subspace, labels = study.outliers, study.outliers[settings.subspace], study.pairs.after.labels
+    found, subspace, labels = result.outliers, result.outliers[settings.subspace], result.pairs.after.labels
     flagged = words.flagged_cases(found)
-    rows = list(dict.fromkeys([*flagged, *range(len(study.pairs.ids))]))
+    rows = list(dict.fromkeys([*flagged, *range(len(result.pairs.ids))]))
     unflagged = [""] * (len(rows) - len(flagged))
     columns: dict[str, ArrayLike] = {
-        "id": [study.pairs.ids[row] for row in rows],
+        "id": [result.pairs.ids[row] for row in rows],
         "score_1": subspace.scores[rows, 0],
         "score_2": subspace.scores[rows, 1],
         "fence_ratio": subspace.bagplot.fence_ratios[rows],
@@ -43,8 +43,8 @@ def write_cases(study: Study, settings: Settings, outputs: Outputs) -> None:
     write_table(outputs.node("cases", TABLE, name), columns)
 
 
-def write_bagplot(study: Study, settings: Settings, outputs: Outputs) -> None:
-    subspace, ids = study.outliers[settings.subspace], np.array(study.pairs.ids)
+def write_bagplot(result: OutlierResult, settings: Settings, outputs: Outputs) -> None:
+    subspace, ids = result.outliers[settings.subspace], np.array(result.pairs.ids)
     plot, scores, outside = subspace.bagplot, subspace.scores, subspace.outliers
 
     def dots(name: str, points: FloatArray, colour: str, labels: list[str], size: float = 7) -> Series:
@@ -63,7 +63,7 @@ def write_bagplot(study: Study, settings: Settings, outputs: Outputs) -> None:
         dots(_("Outliers"), scores[outside], COLOURS["second"], ids[outside].tolist()),
     ]
     if settings.view == "case":
-        row = study.row_of(settings.case)
+        row = row_of(result, settings.case)
         x, y = subspace.scores_at(row, np.linspace(0, 1, _CURVE_STEPS)).T
         series.append(Series(_("Relaxing"), x, y, COLOURS["relaxed"]))
         name, place = settings.case, subspace.scores_at(row, settings.position)

@@ -9,13 +9,13 @@ from slicer.i18n import tr as _
 import shape_tensor_stats as sts
 from shape_tensor_stats._progress import Progress
 from shape_tensor_stats._types import PathLike
+from shape_tensor_stats.studies import OutlierResult
 
 from ..logic import ModuleLogic
 from ..nodes.points import write_hidden_lists
 from ..outputs import Outputs
 from .analysis import FindOutliers
 from .settings import Settings
-from .study import Study
 
 FIND_OUTLIERS = FindOutliers()
 
@@ -49,18 +49,18 @@ class MatchedPairOutliersLogic(ModuleLogic[Settings]):
 
     def add_relaxed_set(self) -> list[Any]:
         """Return a hidden point list per subject: its second occasion, relaxed in the chosen subspace."""
-        study, name = self.result(), _("{case} relaxed")
+        result, name = self.result(), _("{case} relaxed")
         group = self.group("relaxed", _("relaxed set"))
         with group.replacing(synthetic=self.is_synthetic(FIND_OUTLIERS)):
-            names = [name.format(case=case) for case in study.pairs.ids]
-            relaxed = study.relaxed_set(self.settings.subspace)
-            return write_hidden_lists(group, "subject", relaxed, names, study.pairs.after.labels)
+            names = [name.format(case=case) for case in result.pairs.ids]
+            relaxed = result.relaxed_set(self.settings.subspace)
+            return write_hidden_lists(group, "subject", relaxed, names, result.pairs.after.labels)
 
     def save_relaxed_set(self, path: PathLike) -> None:
         """Write the same shapes to one .csv or .tps file."""
-        study: Study = self.result()
-        points = study.relaxed_set(self.settings.subspace)
-        sts.io.write_landmarks(path, sts.io.Landmarks(points, study.pairs.ids, study.pairs.after.labels))
+        result: OutlierResult = self.result()
+        points = result.relaxed_set(self.settings.subspace)
+        sts.io.write_landmarks(path, sts.io.Landmarks(points, result.pairs.ids, result.pairs.after.labels))
 
     def make_sample(self, nodes: Outputs) -> Settings:
         sample = sts.samples.cephalograms()

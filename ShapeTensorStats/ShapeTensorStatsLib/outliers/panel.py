@@ -1,8 +1,12 @@
 """The panel: the pairing before a run, and the cases after it."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from slicer.i18n import tr as _
+
+from shape_tensor_stats import studies
 
 from ..forms import TextTable, colour_key, in_panel_words
 from ..nodes.splines import CREASE_COLOUR
@@ -10,8 +14,7 @@ from ..nodes.tables import BLANK, as_cell, read_rows
 from ..panel import Panel
 from .logic import FIND_OUTLIERS, MatchedPairOutliersLogic
 from .settings import Settings
-from .shapes import COLOURS
-from .study import pairing
+from .shapes import COLOURS, row_of
 
 
 class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
@@ -49,7 +52,7 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
     def _show_pairing(self, settings: Settings) -> None:
         ready, preview = not FIND_OUTLIERS.lacks(settings), self._pairing
         key = tuple(getattr(settings, name) for name in FIND_OUTLIERS.inputs)
-        preview.follow(key if ready else None, lambda: pairing(settings))
+        preview.follow(key if ready else None, lambda: _pairing(settings))
         rows = []
         if preview.value is None:
             text = in_panel_words(preview.problem, self.ui) or _("Pairing…")
@@ -81,9 +84,9 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
             self.edit({"case": self._cases.rows[row][0], "position": 0.0})
 
     def _go_to_fence(self, analysis: object) -> None:
-        study, settings = self.logic.result(), self.logic.settings
+        result, settings = self.logic.result(), self.logic.settings
         self.edit(
-            {"position": study.outliers[settings.subspace].fence_positions[study.row_of(settings.case)]}
+            {"position": result.outliers[settings.subspace].fence_positions[row_of(result, settings.case)]}
         )
 
     def _add_relaxed(self, analysis: object) -> None:
@@ -95,6 +98,10 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
         if path := self.ask_new_file(_("Save the relaxed set"), suggestion, "CSV (*.csv);;TPS (*.tps)"):
             self.logic.save_relaxed_set(path)
             self.say(_("Saved: {path}").format(path=path))
+
+
+def _pairing(settings: Settings) -> Callable[[], Any]:
+    return partial(studies.OUTLIERS.pair, FIND_OUTLIERS.read(settings), FIND_OUTLIERS.options(settings))
 
 
 def _verdict(case: dict[str, Any]) -> str:

@@ -1,21 +1,21 @@
-"""What the user chooses. Each field has a widget of its name in the form, but for ``case``."""
+"""What the user chooses besides the study's options: where the inputs are, and what is shown."""
 
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ..landmarks import LandmarkOptions
+from shape_tensor_stats.studies import OutlierSettings
+
 from ..settings import Nodes
 
 
-@dataclass(frozen=True)
-class Settings(LandmarkOptions):
+@dataclass(frozen=True, kw_only=True)
+class Settings(OutlierSettings):
     source: Literal["scene", "files"] = "scene"
     before: Nodes = ()
     after: Nodes = ()
     before_path: Path | None = None
     after_path: Path | None = None
-    pair_by_order: bool = False
 
     subspace: Literal["shape", "affine", "large-scale", "small-scale", "form"] = "shape"
     view: Literal["case", "warps"] = "case"

@@ -3,15 +3,17 @@
 import numpy as np
 from slicer.i18n import tr as _
 
+from shape_tensor_stats import InputError
 from shape_tensor_stats._types import FloatArray
+from shape_tensor_stats.studies import OutlierResult
 
 from ..nodes.lines import MODEL, write_lines
-from ..nodes.points import POINT_LIST, style_points, write_points
+from ..nodes.points import POINT_LIST, in_space, style_points, write_points
 from ..nodes.splines import TRANSFORM, Spline
 from ..nodes.style import show_if
+from ..nodes.tables import as_cell
 from ..outputs import Outputs
 from .settings import Settings
-from .study import Study
 
 COLOURS = {
     **dict.fromkeys(("first", "reference"), "#0072B2"),
@@ -23,9 +25,18 @@ COLOURS = {
 _MOST_NAMED = 4
 
 
-def write_shapes(study: Study, settings: Settings, outputs: Outputs) -> None:
+def row_of(result: OutlierResult, case: str) -> int:
+    """Return the row of an id, as given or as the table of cases spells it."""
+    for ids in (result.pairs.ids, [as_cell(name) for name in result.pairs.ids]):
+        if case in ids:
+            return ids.index(case)
+    text = _("There is no subject {case}. The ids are like {example}.")
+    raise InputError(text.format(case=repr(case), example=repr(result.pairs.ids[0])))
+
+
+def write_shapes(result: OutlierResult, settings: Settings, outputs: Outputs) -> None:
     """Write the point lists of both views, and the deformation of the chosen one."""
-    case, warp = _write_case(study, settings, outputs), _write_warp(study, settings, outputs)
+    case, warp = _write_case(result, settings, outputs), _write_warp(result, settings, outputs)
     start, end = case if settings.view == "case" else warp
     spline = Spline(start, end)
     spline.write_transform(outputs.node("transform", TRANSFORM, _("Shown change")))
@@ -34,25 +45,25 @@ def write_shapes(study: Study, settings: Settings, outputs: Outputs) -> None:
     write_lines(outputs.node("vectors", MODEL, _("Shown change: vectors")), list(vectors), "#FFFFFF", width=3)
 
 
-def _write_case(study: Study, settings: Settings, outputs: Outputs) -> tuple[FloatArray, FloatArray]:
+def _write_case(result: OutlierResult, settings: Settings, outputs: Outputs) -> tuple[FloatArray, FloatArray]:
     from shape_tensor_stats.report import screened_landmarks
 
     row, subspace, labels = (
-        study.row_of(settings.case),
-        study.outliers[settings.subspace],
-        study.pairs.after.labels,
+        row_of(result, settings.case),
+        result.outliers[settings.subspace],
+        result.pairs.after.labels,
     )
     first, second, relaxed, on_curve = (
-        study.in_world(shape, row)
+        in_space(result.in_world(shape, row))
         for shape in (
-            study.outliers.superimposed[row],
-            study.pairs.after.points[row],
+            result.outliers.superimposed[row],
+            result.pairs.after.points[row],
             subspace.relaxed[row],
             subspace.relaxed_at(row, settings.position),
         )
     )
     responsible = subspace.responsible(row).tolist() if subspace.outliers[row] else []
-    named = list(dict.fromkeys(screened_landmarks(study.outliers, row) + responsible))[:_MOST_NAMED]
+    named = list(dict.fromkeys(screened_landmarks(result.outliers, row) + responsible))[:_MOST_NAMED]
     for role, name, points, names, shown in (
         ("first", _("{case}: first occasion, superimposed"), first, labels, True),
         ("second", _("{case}: second occasion"), second, labels, True),
@@ -65,14 +76,14 @@ def _write_case(study: Study, settings: Settings, outputs: Outputs) -> tuple[Flo
     return first, on_curve
 
 
-def _write_warp(study: Study, settings: Settings, outputs: Outputs) -> tuple[FloatArray, FloatArray]:
+def _write_warp(result: OutlierResult, settings: Settings, outputs: Outputs) -> tuple[FloatArray, FloatArray]:
     """Relative warps have unit size; they are drawn at the mean size and place of the first occasion."""
-    before, subspace = study.pairs.before, study.outliers[settings.subspace]
+    before, subspace = result.pairs.before, result.outliers[settings.subspace]
     centres = before.points.mean(axis=1, keepdims=True)
     size = np.linalg.norm(before.points - centres, axis=(1, 2)).mean()
     reference, warped = (
-        study.in_world(centres.mean(axis=0) + size * shape)
-        for shape in (study.outliers.reference, subspace.warp(settings.first_warp, settings.second_warp))
+        in_space(result.in_world(centres.mean(axis=0) + size * shape))
+        for shape in (result.outliers.reference, subspace.warp(settings.first_warp, settings.second_warp))
     )
     visible = settings.view == "warps"
     _write_list(outputs, "reference", _("Mean of the first occasion"), reference, before.labels, visible)

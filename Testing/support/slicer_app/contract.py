@@ -12,7 +12,7 @@ import vtk
 from vtk.util.numpy_support import vtk_to_numpy
 
 from measuring import ROOT
-from shape_tensor_stats import InputError, io
+from shape_tensor_stats import InputError, io, report
 
 from . import real
 from .forms import STAND_INS
@@ -192,15 +192,27 @@ class AnalysisContract:
             assert summary[key][: len(getattr(run, key))] == getattr(run, key)
         assert summary["inputs"] and summary["settings"]
 
-    def test_no_report_from_an_input_changed_since_the_run(self, app, tmp_path):
+    def test_a_scene_without_its_inputs_computes_nothing_again(self, app, tmp_path, monkeypatch):
+        from ShapeTensorStatsLib.settings import nodes_in
+
         panel = self.analysed(app)
+        analysis = panel.logic.chosen_analysis()
+        if not analysis.study:
+            return
         values = snapshot(panel)
-        self.alter_input(panel)
-        panel.logic.forget_results()  # as in a reopened scene
-        app.click(panel.frame.save_report, answer=tmp_path / "report")
-        assert "has changed" in panel.frame.message.text
-        assert not (tmp_path / "report").exists()
-        assert_same_outputs(panel, values)
+        with monkeypatch.context() as patch:
+            patch.setattr(report._page, "_render", lambda page, summary: "")  # other tests draw the pages
+            panel.logic.save_report(tmp_path / "before")
+            for node in nodes_in(panel.logic.settings, analysis.inputs):
+                app.scene.RemoveNode(node)
+            app.reopen_scene(tmp_path / "scene.mrb")
+            panel = app.open(self.module)
+            patch.setattr(analysis.study, "compute", None)
+            panel.logic.show()  # what a slider does
+            assert_same_outputs(panel, values)
+            app.click(panel.frame.save_report, answer=tmp_path / "after")
+        assert "Saved" in panel.frame.message.text
+        assert_same_report(tmp_path / "after", tmp_path / "before", ("results", "settings", "inputs"))
 
 
 class ModuleContract(AnalysisContract):
@@ -222,7 +234,8 @@ class ModuleContract(AnalysisContract):
         assert [name for name, widget in controls.items() if not widget.toolTip] == []
 
     def test_form_fits_the_settings(self, app):
-        from ShapeTensorStatsLib.settings import choices, field_types
+        from shape_tensor_stats.studies import choices
+        from ShapeTensorStatsLib.settings import field_types
 
         panel = app.open(self.module)
         types = field_types(panel.logic.settings_class)
