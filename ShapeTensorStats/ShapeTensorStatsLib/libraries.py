@@ -15,7 +15,6 @@ INSTALLABLE = {
     "sklearn": ("scikit-learn", "1.6"),
     "joblib": ("joblib", "1.4"),
     "nibabel": ("nibabel", "5.3"),
-    "nrrd": ("pynrrd", "1.1"),
     "openpyxl": ("openpyxl", "3.1"),
     "matplotlib": ("matplotlib", "3.9"),
     "jinja2": ("Jinja2", "3.1"),

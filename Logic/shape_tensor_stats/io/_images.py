@@ -27,6 +27,15 @@ IMAGE_SUFFIXES = (
     *METAIMAGE_SUFFIXES,
     *READERS,
 )
+_OTHER_FORMATS = {
+    **dict.fromkeys((".mgh", ".mgz"), "a FreeSurfer image"),
+    **dict.fromkeys((".head", ".brik"), "an AFNI data set"),
+    **dict.fromkeys((".par", ".rec"), "Philips PAR/REC"),
+    **dict.fromkeys((".bdouble", ".bfloat"), "Camino's raw data"),
+    **dict.fromkeys((".vtk", ".vti"), "a VTK file"),
+    ".mnc": "a MINC image",
+    ".gipl": "a GIPL image",
+}
 _MOST_EARLY_CHECKSUM = 2**29  # bytes; a larger file is not read until its header has been accepted
 
 
@@ -69,6 +78,10 @@ def _what_else(path: Path, start: bytes) -> str:
         return "is empty. Copy or export it again."
     if start[128:132] == b"DICM":
         return "is a DICOM file. Load its series in Slicer and save it as NRRD, or convert it with dcm2niix."
+    if start.startswith(b"MATRIX7"):
+        return "is an ECAT 7 file, which is read only as a sequence. Convert it to NIfTI with dcm2niix."
+    if other := _OTHER_FORMATS.get(Path(path.name.lower().removesuffix(".gz")).suffix):
+        return f"is named as {other}, a format that is not read. Convert it to NRRD or NIfTI."
     if start.startswith(b"version https://git-lfs"):
         return "is a Git LFS pointer, not the image itself. Fetch the image with 'git lfs pull'."
     if start[:4] in (b"\x5c\x01\0\0", b"\0\0\x01\x5c"):

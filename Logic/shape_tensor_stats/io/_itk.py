@@ -42,7 +42,15 @@ def open_with_itk(path: Path) -> StoredImage:
             values = sitk.GetArrayFromImage(reader.Execute())
         return (np.moveaxis(values, -1, 0) if components > 1 else values).T.reshape(shape)
 
-    return StoredImage(path, shape, itk_affine(path, reader), read)
+    return StoredImage(
+        path,
+        shape,
+        itk_affine(path, reader),
+        read,
+        is_colour=components > 1,
+        has_position=False,
+        is_picture=True,
+    )
 
 
 def itk_affine(path: Path, image: Any) -> FloatArray:

@@ -18,7 +18,7 @@ from ._limits import (
     check_image_size,
     reading,
 )
-from ._stored import LPS_TO_RAS, StoredImage, data_file, grid_affine
+from ._stored import LPS_TO_RAS, StoredImage, data_file, grid_affine, millimetres
 from ._voxels import Voxels
 
 METAIMAGE_SUFFIXES = (".mha", ".mhd")
@@ -63,7 +63,7 @@ def open_metaimage(path: Path) -> StoredImage:
                 values = Voxels(source, (size // dtype.itemsize,), dtype, start=at).read()
         return np.moveaxis(values.reshape(channels, *sizes, order="F"), 0, -1).reshape(shape)
 
-    return StoredImage(path, shape, affine, read)
+    return StoredImage(path, shape, affine, read, keys=header, has_position="offset" in header)
 
 
 def _read_header(path: Path) -> tuple[dict[str, str], int]:
@@ -100,7 +100,8 @@ def _affine(path: Path, header: Mapping[str, str], rank: int) -> FloatArray:
 
     spacing = numbers("elementspacing", numbers("elementsize", np.ones(rank)))
     axes = numbers("transformmatrix", np.eye(rank)).T * spacing
-    return LPS_TO_RAS @ grid_affine(path, axes[:3, :3], numbers("offset", np.zeros(rank))[:3])
+    unit = millimetres(path, [header.get("distanceunits", "")])
+    return LPS_TO_RAS @ grid_affine(path, unit * axes[:3, :3], unit * numbers("offset", np.zeros(rank))[:3])
 
 
 def _inflated(path: Path, start: int, size: int) -> Array:

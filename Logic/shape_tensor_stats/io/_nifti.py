@@ -1,6 +1,8 @@
 """The NIfTI-1 and NIfTI-2 container. nibabel interprets the header; the values are read within our limits."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,7 @@ _MILLIMETRES = {1: 1e3, 3: 1e-3}  # by the code of the spatial unit
 _SECONDS = {8: 1.0, 16: 1e-3, 24: 1e-6}  # by the code of the time unit
 _RGB = np.dtype([("R", "u1"), ("G", "u1"), ("B", "u1")])
 _LONGEST_AXIS = 2**15 - 1
+_SAME_PLACE = 0.25  # voxels; a qform near a half turn is rounded by up to a tenth of this
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +30,9 @@ class NiftiImage(StoredImage):
     """A NIfTI file. ``first_time`` and ``time_step`` are in seconds; the step is None without a unit."""
 
     intent: int
+    intent_name: str
+    intent_parameter: float
     description: str
-    is_colour: bool
     first_time: float
     time_step: float | None
 
@@ -72,8 +76,11 @@ def open_nifti(path: Path) -> NiftiImage:
         affine,
         read,
         intent=int(header["intent_code"]),
+        intent_name=header["intent_name"].item().partition(b"\0")[0].decode("latin-1").strip(),
+        intent_parameter=float(header["intent_p1"]),
         description=header["descrip"].item().decode("latin-1"),
         is_colour=is_colour,
+        has_position=bool(header["sform_code"] > 0 or header["qform_code"] > 0),
         first_time=first * unit if unit and timed else 0.0,
         time_step=step * unit if unit and timed else None,
     )
@@ -94,9 +101,7 @@ def write_nifti(
     header.set_data_dtype(dtype.newbyteorder("<"))
     header.set_xyzt_units("mm")
     header.set_sform(affine, code="scanner")
-    directions = affine[:3, :3] / voxel_sizes(affine)
-    sheared = not np.allclose(directions.T @ directions, np.eye(3), atol=1e-4)
-    header.set_qform(affine, code="unknown" if sheared else "scanner")
+    header.set_qform(affine, code="unknown" if _is_sheared(affine) else "scanner")
     header["intent_code"], header["intent_p1"] = intent, 3 if intent == SYMMETRIC_MATRIX else 0
     header["descrip"], header["vox_offset"] = description.encode(), header.single_vox_offset
     prefix = header.binaryblock.ljust(header.single_vox_offset, b"\0")
@@ -141,10 +146,7 @@ def _affine(path: Path, header: Any) -> FloatArray:
     header["pixdim"][:4] = [-1 if header["pixdim"][0] < 0 else 1, *np.where(spacing > 0, spacing, 1)]
     if header["sform_code"] > 0:
         affine = header.get_sform()
-        if header["qform_code"] > 0 and np.linalg.det(affine) * header["pixdim"][0] < 0:
-            warn(
-                f"The sform and qform of {path.name} are mirror images. The sform was used; check left-right."
-            )
+        _compare_with_slicer(path, header, affine)
     elif header["qform_code"] > 0:
         affine = header.get_qform()
     else:
@@ -153,6 +155,33 @@ def _affine(path: Path, header: Any) -> FloatArray:
     affine = affine[:3] * _MILLIMETRES.get(int(header["xyzt_units"]) & 7, 1.0)
     is_plane = not affine[:, 2].any() and (header["dim"][0] < 3 or header["dim"][3] == 1)
     return grid_affine(path, affine[:, : 2 if is_plane else 3], affine[:, 3])
+
+
+def _is_sheared(affine: FloatArray) -> bool:
+    directions = affine[:3, :3] / voxel_sizes(affine)
+    return not np.allclose(directions.T @ directions, np.eye(3), atol=1e-4)
+
+
+def _compare_with_slicer(path: Path, header: Any, sform: FloatArray) -> None:
+    """ITK takes the qform unless the sform is a scanner's and has no shear, and always the stated spacing."""
+    has_qform = header["qform_code"] > 0
+    if has_qform and np.linalg.det(sform) * header["pixdim"][0] < 0:
+        warn(f"The sform and qform of {path.name} are mirror images. The sform was used; check left-right.")
+    other, theirs = "voxel sizes", sform * [*(header["pixdim"][1:4] / voxel_sizes(sform)), 1]
+    if has_qform and (header["sform_code"] != 1 or _is_sheared(sform)):
+        with suppress(ValueError):  # a damaged qform is of no concern beside an sform
+            other, theirs = "qform", header.get_qform()
+    ends = [
+        (0, size - 1 if axis <= header["dim"][0] else 0) for axis, size in enumerate(header["dim"][1:4], 1)
+    ]
+    corners = np.array(list(product(*ends, [1])))
+    apart = np.linalg.norm(corners @ (theirs - sform).T, axis=1).max() / voxel_sizes(sform).min()
+    if _SAME_PLACE < apart < np.inf:
+        warn(
+            f"The sform and the {other} of {path.name} place it up to {apart:.3g} voxels apart. The sform "
+            f"was used, but Slicer and SimpleITK go by the {other}, so what was drawn there lies elsewhere. "
+            "Make the two agree in the header, and draw again."
+        )
 
 
 def _rescaled(values: Array, header: Any) -> Array:

@@ -17,7 +17,7 @@ from .._errors import InputError
 from .._record import warn
 from .._types import Array, FloatArray
 from ._limits import MOST_HEADER_BYTES, check_at_most, check_holds, check_image_size, reading
-from ._stored import StoredImage, data_file, grid_affine
+from ._stored import StoredImage, data_file, grid_affine, millimetres
 from ._text import preview_text, read_text
 from ._voxels import Encoding, Voxels, write_voxels
 
@@ -43,7 +43,6 @@ _ENCODINGS: dict[str, Encoding] = {
 }
 _TEXT_ENCODINGS = ("ascii", "text", "txt")
 _SIGNS_TO_RAS = {"ras": (1.0, 1.0, 1.0), "las": (-1.0, 1.0, 1.0), "lps": (-1.0, -1.0, 1.0)}
-_MILLIMETRES = {"m": 1e3, "cm": 10.0, "um": 1e-3, "µm": 1e-3, "μm": 1e-3, "micron": 1e-3, "microns": 1e-3}
 _SPATIAL_KINDS = ("domain", "space", "???", "none")
 _MOST_COMPRESSED = 16 * 2**20  # bytes; beyond this, gzip is slow and pays only for whole-number scalars
 
@@ -55,22 +54,19 @@ class NrrdImage(StoredImage):
     Attributes
     ----------
     fields : the standard fields, by their names in lower case without spaces.
-    keys : the ``key:=value`` pairs.
     axis : which of the file's axes holds the components, if any.
     frame : the 3×3 matrix from the axes in which components are given to RAS.
     has_frame : whether the header gives a measurement frame; if not, ``frame`` is that of its space.
     """
 
     fields: Mapping[str, str]
-    keys: Mapping[str, str]
     axis: int | None
     frame: FloatArray
     has_frame: bool
 
     def of_components(self, field: str) -> str:
         """Return the entry of a per-axis field, such as ``kinds``, for the axis of the components."""
-        entries = _entries(self.fields.get(field, ""))
-        return entries[self.axis] if self.axis is not None and self.axis < len(entries) else ""
+        return _entry(self.fields, field, self.axis)
 
 
 def is_nrrd(start: bytes) -> bool:
@@ -90,7 +86,7 @@ def open_nrrd(path: Path) -> NrrdImage:
         axis = _component_axis(path, fields, sizes)
         spatial = [index for index in range(len(sizes)) if index != axis]
         to_ras = _space_to_ras(path, fields)
-        affine = to_ras @ _affine(path, fields, spatial)
+        affine = to_ras @ _affine(path, fields, {index: sizes[index] for index in spatial})
         measured = _measurement_frame(fields)
         frame = to_ras[:3, :3] @ (np.eye(3) if measured is None else measured)
     shape = (*[*(sizes[index] for index in spatial), 1][:3], 1 if axis is None else sizes[axis])
@@ -100,7 +96,19 @@ def open_nrrd(path: Path) -> NrrdImage:
             values = _read_values(path, fields, sizes, dtype, start)
         return (values if axis is None else np.moveaxis(values, axis, -1)).reshape(shape)
 
-    return NrrdImage(path, shape, affine, read, fields, keys, axis, frame, has_frame=measured is not None)
+    return NrrdImage(
+        path,
+        shape,
+        affine,
+        read,
+        fields,
+        axis,
+        frame,
+        has_frame=measured is not None,
+        keys=keys,
+        is_colour=bool(re.search("(?i)rgba?-color|[34]-color", fields.get("kinds", ""))),
+        has_position=bool({"spacedirections", "spaceorigin", "axismins"} & fields.keys()),
+    )
 
 
 def write_nrrd(
@@ -151,7 +159,7 @@ def _read_header(path: Path) -> tuple[dict[str, str], dict[str, str], int]:
         name, colon, value = line.partition(":")
         if ":=" in line and not value.startswith(" "):
             name, _, value = line.partition(":=")
-            keys[name] = value
+            keys[_unescaped(name)] = _unescaped(value)
         elif not colon:
             raise ValueError(f"line {number} of its header is not 'field: value'")
         elif fields.setdefault(name.replace(" ", "").lower(), value.strip()) != value.strip():
@@ -159,6 +167,10 @@ def _read_header(path: Path) -> tuple[dict[str, str], dict[str, str], int]:
         elif name.replace(" ", "").lower() == "datafile" and re.match(r"\s*(LIST\b|\S*%\d*d\S* -?\d)", value):
             raise InputError(f"{path} spreads its data over several files. Save it as one .nrrd file.")
     return fields, keys, start
+
+
+def _unescaped(text: str) -> str:
+    return re.sub(r"\\([\\n])", lambda escape: "\n" if escape[1] == "n" else "\\", text)
 
 
 def _header_lines(path: Path) -> tuple[list[str], int]:
@@ -187,7 +199,8 @@ def _required(fields: Mapping[str, str], name: str) -> str:
 
 def _entries(text: str) -> list[str]:
     """Split a per-axis field into its words, quoted strings or bracketed vectors."""
-    return [entry.strip('"') for entry in re.findall(r'"(?:\\.|[^"\\])*"|\([^()]*\)|\S+', text)]
+    entries = re.findall(r'"(?:\\.|[^"\\])*"|\([^()]*\)|\S+', text)
+    return [entry.removeprefix('"').removesuffix('"').replace('\\"', '"') for entry in entries]
 
 
 def _vectors(text: str) -> list[list[float] | None]:
@@ -241,17 +254,35 @@ def _space_to_ras(path: Path, fields: Mapping[str, str]) -> FloatArray:
     return np.diag([*_SIGNS_TO_RAS.get(code, _SIGNS_TO_RAS["lps"]), 1.0])
 
 
-def _affine(path: Path, fields: Mapping[str, str], spatial: list[int]) -> FloatArray:
+def _affine(path: Path, fields: Mapping[str, str], sizes: Mapping[int, int]) -> FloatArray:
+    """``sizes`` are those of the axes of space, by their place in the file."""
+    units = _entries(fields.get("spaceunits", ""))[:3]
     if directions := _vectors(fields.get("spacedirections", "")):
-        axes = np.array([directions[axis] for axis in spatial]).T[:3]
+        axes, origin = np.array([directions[axis] for axis in sizes]).T[:3], []
     else:
-        spacings = dict(enumerate(map(float, fields.get("spacings", "").split())))
-        axes = np.diag(np.nan_to_num([spacings.get(axis, 1.0) for axis in spatial], nan=1.0))
-    if len(axes) < len(spatial):
+        spacings, origin = zip(*(_along(fields, axis, size) for axis, size in sizes.items()), strict=True)
+        axes, units = np.diag(spacings), units or [_entry(fields, "units", axis) for axis in sizes]
+    if len(axes) < len(sizes):
         raise ValueError("its 'space directions' are too short")
-    origin = next(iter(_vectors(fields.get("spaceorigin", ""))), None) or [0.0]
-    unit = _MILLIMETRES.get(next(iter(_entries(fields.get("spaceunits", ""))), "").lower(), 1.0)
-    return grid_affine(path, unit * axes, unit * np.array(origin[:3]))
+    origin = next(iter(_vectors(fields.get("spaceorigin", ""))), None) or origin
+    lengths = millimetres(path, (units + units[-1:] * 2)[:3] or [""] * 3)
+    return grid_affine(path, lengths[: len(axes), None] * axes, lengths * [*origin, 0, 0, 0][:3])
+
+
+def _along(fields: Mapping[str, str], axis: int, size: int) -> tuple[float, float]:
+    """Return the spacing and the first voxel's centre, of an axis that has no direction."""
+    spacing, low, high = (
+        float(_entry(fields, f, axis) or "nan") for f in ("spacings", "axismins", "axismaxs")
+    )
+    is_node = "node" in (_entry(fields, "centers", axis), _entry(fields, "centerings", axis))
+    if math.isnan(spacing):
+        spacing = 1.0 if math.isnan(high - low) else (high - low) / max(size - is_node, 1)
+    return spacing, 0.0 if math.isnan(low) else low + (0 if is_node else spacing / 2)
+
+
+def _entry(fields: Mapping[str, str], name: str, axis: int | None) -> str:
+    entries = _entries(fields.get(name, ""))
+    return entries[axis] if axis is not None and axis < len(entries) else ""
 
 
 def _measurement_frame(fields: Mapping[str, str]) -> FloatArray | None:

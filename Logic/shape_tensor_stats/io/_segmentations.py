@@ -15,6 +15,7 @@ from .._volume import Volume
 from ._images import existing_file, open_image
 from ._label_maps import chosen_segments, chosen_values, flattened, numbering_of
 from ._landmarks._wording import natural_key
+from ._volumes._colours import open_labels
 from ._volumes._regions import labels_of, segments_of
 
 _SUFFIX = re.compile(r"(\.seg)?\.(nrrd|nhdr|nii|nii\.gz|mha|mhd|mif|mif\.gz)$", re.IGNORECASE)
@@ -63,7 +64,7 @@ def read_label_map(
     path: PathLike, wanted: Sequence[str] = (), numbering: Mapping[str, int] | None = None
 ) -> Volume:
     """Read one file. ``numbering`` gives the value of each segment by its name."""
-    image = open_image(path)
+    image = open_labels(path)
     segments = chosen_segments(str(image.path), segments_of(image), wanted)
     if not segments and image.components > 1:
         raise InputError(f"{image.path} holds {image.components} volumes, but a label map is a single one.")

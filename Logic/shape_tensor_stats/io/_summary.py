@@ -18,7 +18,7 @@ from .._version import __version__
 
 SUMMARY = "summary.json"
 FORMAT_VERSION = 1
-_LIBRARIES = ("numpy", "scipy", "sklearn", "SimpleITK", "nibabel", "pydicom", "nrrd", "matplotlib")
+_LIBRARIES = ("numpy", "scipy", "sklearn", "SimpleITK", "nibabel", "pydicom", "matplotlib")
 
 
 def build_summary(

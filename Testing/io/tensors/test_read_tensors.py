@@ -163,3 +163,27 @@ def test_files_of_mrconvert(tmp_path, name, options):
     image = io.read_tensors(tmp_path / name)
     found = at_same_places(image.tensors, image.affine, WORLD.shape[:3], oblique_affine())
     np.testing.assert_allclose(found, WORLD, atol=1e-9)
+
+
+@pytest.mark.parametrize("handedness", [1, -1])
+def test_tortoise_has_the_order_of_mrtrix_in_voxel_axes(tmp_path, handedness):
+    affine, world = oblique_affine(handedness), random_tensors()
+    axes = affine[:3, :3] / np.linalg.norm(affine[:3, :3], axis=0)
+    stored = components(axes.T @ world @ axes, "xx yy zz xy xz yz")
+    with pytest.warns(DataWarning, match="that of TORTOISE"):
+        found = io.read_tensors(save_nifti(tmp_path / "a.nii", 1e6 * stored, affine))
+    np.testing.assert_allclose(found.tensors, 1e6 * world, atol=1e-3)
+    path = save_nifti(tmp_path / "a_N1_DT.nii", stored, affine)
+    with pytest.raises(InputError, match="tortoise or mrtrix"):
+        io.read_tensors(path)
+    np.testing.assert_allclose(io.read_tensors(path, convention="tortoise").tensors, world, atol=1e-9)
+
+
+def test_formats_that_are_not_read_are_named(tmp_path):
+    six = components(random_tensors(), "xx xy xz yy yz zz") / 1e6
+    fit = np.concatenate([np.broadcast_to([0, 6.5], (5, 4, 3, 2)), six], axis=3)
+    with pytest.raises(InputError, match="Camino"):
+        io.read_tensors(save_nifti(tmp_path / "dt.nii", fit))
+    (tmp_path / "dt.mgh").write_bytes(bytes(600))
+    with pytest.raises(InputError, match="FreeSurfer"):
+        io.read_tensors(tmp_path / "dt.mgh")

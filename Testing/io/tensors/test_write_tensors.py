@@ -13,7 +13,7 @@ from support.other_readers import degrees_between, mrtrix_directions, slicer_ten
 
 
 @given(
-    convention=st.sampled_from(["nrrd", "fsl", "mrtrix", "dipy", "ants"]),
+    convention=st.sampled_from(["nrrd", "fsl", "mrtrix", "dipy", "ants", "tortoise"]),
     shape=st.tuples(*[st.integers(1, 4)] * 3),
     handedness=st.sampled_from([1, -1]),
     shear=st.sampled_from([0, 0.3]),

@@ -1,4 +1,4 @@
-"""Diffusion tensor volumes in the conventions of NRRD, FSL, MRtrix, DIPY and ANTs."""
+"""Diffusion tensor volumes in the conventions of NRRD, FSL, MRtrix, DIPY, ANTs and TORTOISE."""
 
 from ._read import read_tensors
 from ._write import write_tensors

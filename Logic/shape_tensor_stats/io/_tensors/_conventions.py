@@ -31,6 +31,7 @@ CONVENTIONS = {
     "mrtrix": Convention("MRtrix", DIAGONAL_FIRST, "world axes"),
     "dipy": Convention("DIPY", LOWER, _FSL_AXES),
     "ants": Convention("ANTs", LOWER, "voxel axes"),
+    "tortoise": Convention("TORTOISE", DIAGONAL_FIRST, "voxel axes"),
 }
 
 

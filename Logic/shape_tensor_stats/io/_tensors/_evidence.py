@@ -31,7 +31,9 @@ class Evidence:
 
     def __init__(self, values: Array) -> None:
         voxels = sample_voxels(values)
-        voxels /= np.abs(voxels).max(axis=1, keepdims=True)
+        sizes = np.abs(voxels).max(axis=1, keepdims=True)
+        voxels /= sizes
+        self.typical_size = float(np.median(sizes)) if len(sizes) else 0.0
         self.is_empty = len(voxels) == 0
         self._all_positive = bool((voxels >= 0).all() and 2 * (voxels > 0).all(axis=1).sum() > len(voxels))
         self._valid = {order: _is_positive(voxels, order) for order in (UPPER, DIAGONAL_FIRST, LOWER)}

@@ -1,16 +1,23 @@
 """The order and frame of six components in a file whose header does not settle them."""
 
+import re
+
+import numpy as np
+
 from ..._errors import InputError
 from ..._record import current_record, warn
 from ..._types import Array
 from .._nifti import SYMMETRIC_MATRIX, NiftiImage
 from .._stored import StoredImage
-from ._conventions import CONVENTIONS, DIAGONAL_FIRST, LOWER, UPPER, is_right_handed, stamp
+from ._conventions import CONVENTIONS, DIAGONAL_FIRST, LOWER, UPPER, frame_of, is_right_handed, stamp
 from ._evidence import Evidence
 
 FIT_FIRST = "Fit tensors to it first, with SlicerDMRI, FSL's dtifit, MRtrix's dwi2tensor or DIPY."
 NAME_IT = "Name the program that wrote it with the convention option (--convention)"
-_USERS = {UPPER: "fsl", DIAGONAL_FIRST: "mrtrix", LOWER: "dipy or ants"}
+_USERS = {UPPER: "fsl", DIAGONAL_FIRST: "mrtrix or tortoise", LOWER: "dipy or ants"}
+_LEAST_IN_SQUARE_MICRONS = (
+    30  # tissue has about 1000 in µm²/s, and about 1 or 0.001 in the other units in use
+)
 
 
 def settle(image: StoredImage, values: Array, convention: str | None) -> tuple[str, str]:
@@ -24,6 +31,8 @@ def settle(image: StoredImage, values: Array, convention: str | None) -> tuple[s
     if convention is not None:
         if (own := _stamped(image)) not in (None, convention):
             warn_about(image, f"the header names the convention '{own}', but '{convention}' was asked for.")
+        if convention == "mrtrix" and evidence.typical_size > _LEAST_IN_SQUARE_MICRONS and not own:
+            warn_about(image, "the values are in µm²/s, as TORTOISE's are, which has other axes than MRtrix.")
         return convention, _checked_order(image, evidence, convention)
     convention, basis = _inferred(image, evidence)
     chosen = CONVENTIONS[convention]
@@ -96,7 +105,26 @@ def _inferred(image: StoredImage, evidence: Evidence) -> tuple[str, str]:
             f"xy and xz opposite signs, and the file cannot tell which holds. {NAME_IT}: ants or dipy."
         )
     basis = "the header and the values" if _is_marked(image) else "the values"
-    return {UPPER: "fsl", DIAGONAL_FIRST: "mrtrix", LOWER: "ants"}[orders[0]], basis
+    if orders == [DIAGONAL_FIRST]:
+        return _mrtrix_or_tortoise(image, evidence)
+    return {UPPER: "fsl", LOWER: "ants"}[orders[0]], basis
+
+
+def _mrtrix_or_tortoise(image: StoredImage, evidence: Evidence) -> tuple[str, str]:
+    """They share an order, but not their axes. TORTOISE works in µm²/s, and ends its names in _DT."""
+    if evidence.typical_size > _LEAST_IN_SQUARE_MICRONS and not _is_by_mrtrix(image):
+        return "tortoise", "the values, which are in µm²/s"
+    axes_agree = abs(np.trace(frame_of("tortoise", image.affine))) > 3 - 1e-6
+    if re.search(r"_DT(?![A-Za-z])", image.path.name) and not (_is_by_mrtrix(image) or axes_agree):
+        raise InputError(
+            f"{image.path} is named as TORTOISE's tensors are, but has the unit of MRtrix's. The two give "
+            f"other directions. {NAME_IT}: tortoise or mrtrix."
+        )
+    return "mrtrix", "the values"
+
+
+def _is_by_mrtrix(image: StoredImage) -> bool:
+    return isinstance(image, NiftiImage) and "mrtrix" in image.description.lower()
 
 
 def _stamped(image: StoredImage) -> str | None:

@@ -28,9 +28,9 @@ def read_tensors(path: PathLike, *, convention: str | None = None) -> TensorImag
 
     Parameters
     ----------
-    convention : ``nrrd``, ``fsl``, ``mrtrix``, ``dipy`` or ``ants``. A NRRD header states its own. For
-        NIfTI it is by default inferred from the values, with a warning that says what was assumed; where it
-        cannot be told, an `InputError` asks for it.
+    convention : ``nrrd``, ``fsl``, ``mrtrix``, ``dipy``, ``ants`` or ``tortoise``. A NRRD header states its
+        own. For NIfTI it is by default inferred from the values, with a warning that says what was assumed;
+        where it cannot be told, an `InputError` asks for it.
     """
     if convention is not None:
         check_choice(convention, CONVENTIONS, "convention")
@@ -49,7 +49,7 @@ def read_tensors(path: PathLike, *, convention: str | None = None) -> TensorImag
         _note_unused(image, convention, "mrtrix")
         convention = "mrtrix"
     elif convention == "nrrd":
-        raise InputError(f"{image.path} is not a NRRD file. Its convention is fsl, mrtrix, dipy or ants.")
+        raise InputError(f"{image.path} is not NRRD. Its convention is fsl, mrtrix, dipy, ants or tortoise.")
     values = image.read()
     convention, order = settle(image, values, convention)
     return TensorImage(_in_world(values, order, frame_of(convention, image.affine)), image.affine)
@@ -110,6 +110,14 @@ def _check_symmetry(image: StoredImage, values: Array) -> None:
         )
 
 
+def _is_camino_fit(image: StoredImage) -> bool:
+    voxels = sample_voxels(image.read())
+    is_code = (voxels[:, 0] == np.rint(voxels[:, 0])).all()
+    return bool(
+        is_code and voxels[:, 2:].any() and np.abs(voxels[:, 2:]).mean() < np.abs(voxels[:, 1]).mean() / 5
+    )
+
+
 def _refuse_other_images(image: StoredImage) -> None:
     """Say what a file is when its header shows that it holds no tensors."""
     count = image.components
@@ -131,6 +139,12 @@ def _refuse_other_images(image: StoredImage) -> None:
         weighted = image.keys.get("modality", "").strip() == "DWMRI"
     else:
         weighted = isinstance(image, MifImage) and image.has_gradients and count != 6
+    if count == 8 and not weighted and _is_camino_fit(image):
+        raise InputError(
+            f"{image.path} looks like a tensor fit of Camino: an exit code, ln S0 and six components. "
+            "Convert it with Camino's dt2nii, or keep its last six volumes, which are in the order of fsl, "
+            "and check the directions."
+        )
     if weighted or count not in (6, 7, 9):
         raise InputError(
             f"{image.path} {'is' if weighted else 'looks like'} a diffusion-weighted image of {count} "

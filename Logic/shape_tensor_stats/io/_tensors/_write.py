@@ -21,8 +21,8 @@ def write_tensors(path: PathLike, image: TensorImage, *, convention: str | None 
 
     Parameters
     ----------
-    convention : ``nrrd`` for a .nrrd file, which Slicer opens; ``fsl``, ``mrtrix``, ``dipy`` or ``ants`` for
-        a .nii or .nii.gz file. A NIfTI file without one is written as ``fsl``, with a warning.
+    convention : ``nrrd`` for a .nrrd file, which Slicer opens; ``fsl``, ``mrtrix``, ``dipy``, ``ants`` or
+        ``tortoise`` for a .nii or .nii.gz file, which without one is written as ``fsl``, with a warning.
     """
     check_image(image)
     target, affine = Path(path), image.affine
@@ -48,7 +48,7 @@ def convention_to_write(path: Path, convention: str | None) -> str:
     if not path.name.lower().endswith(NIFTI_SUFFIXES) or convention == "nrrd":
         raise InputError(
             f"Cannot write {path}: the name must end in .nrrd for the convention nrrd, and in .nii or "
-            ".nii.gz for fsl, mrtrix, dipy and ants."
+            ".nii.gz for fsl, mrtrix, dipy, ants and tortoise."
         )
     if convention is None:
         warn(f"{path.name} is written in FSL's convention, since none was named. Other programs need theirs.")

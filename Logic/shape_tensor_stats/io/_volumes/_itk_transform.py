@@ -51,7 +51,12 @@ def _read(path: Path, stored: Path) -> Any:
     import SimpleITK as sitk
 
     with itk_errors(path, "ITK transform", _REMEDY):
-        return sitk.ReadTransform(str(stored)).Downcast()
+        try:
+            return sitk.ReadTransform(str(stored)).Downcast()
+        except RuntimeError as error:
+            if not re.search(r'instance of "?Inverse', str(error)):
+                raise
+    raise InputError(f"{path} holds a transform that was inverted in Slicer, in a form of its own. {CONVERT}")
 
 
 def _from_text(path: Path) -> Any:

@@ -11,10 +11,9 @@ from ..._grid import centres_coincide, on_grid
 from ..._record import warn
 from ..._types import Array, BoolArray, FloatArray, PathLike
 from ..._volume import Volume, as_affine
-from .._images import open_image
 from .._limits import MOST_REGIONS, check_at_most, check_image_size
-from .._nrrd import NrrdImage
 from .._stored import StoredImage
+from ._colours import open_labels
 
 
 def read_mask(path: PathLike, shape: Sequence[int], affine: FloatArray) -> BoolArray:
@@ -22,13 +21,14 @@ def read_mask(path: PathLike, shape: Sequence[int], affine: FloatArray) -> BoolA
 
     Every label but 0 is inside. Values that vary between 0 and 1 are cut at one half, with a warning.
     """
-    image = open_image(path)
+    image = open_labels(path)
     if image.components > 1 and not segments_of(image):
         raise InputError(f"{image.path} holds {image.components} volumes, but a mask must be a single one.")
     inside = np.asarray(labels_of(image).any(axis=3))
     if not inside.any():
         raise InputError(f"{image.path} is empty: all its voxels are 0.")
-    return place_mask(Volume(inside, image.affine), shape, as_affine(affine), "The mask", image.path)
+    affine = as_affine(affine)
+    return place_mask(Volume(inside, _position(image, shape, affine)), shape, affine, "The mask", image.path)
 
 
 def read_regions(path: PathLike, shape: Sequence[int], affine: FloatArray) -> tuple[BoolArray, list[str]]:
@@ -37,11 +37,12 @@ def read_regions(path: PathLike, shape: Sequence[int], affine: FloatArray) -> tu
     The file is a label map (a region per label), a Slicer segmentation (.seg.nrrd; a region per segment,
     which may overlap) or a 4D stack of masks (a region per volume).
     """
-    image, affine = open_image(path), as_affine(affine)
+    image, affine = open_labels(path), as_affine(affine)
+    position = _position(image, shape, affine)
     names, regions = [], []
     for name, inside in _regions(image, shape):
         if inside.any():
-            mask = Volume(inside, image.affine)
+            mask = Volume(inside, position)
             regions.append(place_mask(mask, shape, affine, f"The region {name!r}", image.path))
             names.append(name)
         else:
@@ -49,6 +50,26 @@ def read_regions(path: PathLike, shape: Sequence[int], affine: FloatArray) -> tu
     if not regions:
         raise InputError(f"{image.path} holds no region: all its voxels are 0.")
     return np.stack(regions, axis=-1), names
+
+
+def _position(image: StoredImage, shape: Sequence[int], affine: FloatArray) -> FloatArray:
+    """Return the affine of a mask. One without a position is laid on the grid, pixel for pixel."""
+    own, grid = image.shape[:3], tuple(shape[:3])
+    if own[2] == 1 and 1 in grid[:2] and own != grid:  # the grid's one slice is coronal or sagittal
+        order = sorted(range(3), key=lambda axis: grid[axis] == 1)
+        grid, affine = tuple(grid[axis] for axis in order), affine[:, [*order, 3]]
+    if image.has_position or (own != grid and not image.is_picture):
+        return image.affine
+    if own != grid:
+        raise InputError(
+            f"{image.path} is a picture of {' × '.join(map(str, own))} pixels, but the image has "
+            f"{' × '.join(map(str, grid))}. A picture has no position, so the two must have one size."
+        )
+    warn(
+        f"{image.path.name} does not say where it lies, so it was matched to the image pixel for pixel. "
+        "Check that it is not flipped."
+    )
+    return affine
 
 
 def _regions(image: StoredImage, shape: Sequence[int]) -> Iterator[tuple[str, BoolArray]]:
@@ -71,7 +92,7 @@ def _regions(image: StoredImage, shape: Sequence[int]) -> Iterator[tuple[str, Bo
 
 def segments_of(image: StoredImage) -> list[tuple[str, int, int | None]]:
     """Return the name, layer and label of each segment. Old files have a layer each, and no labels."""
-    keys = image.keys if isinstance(image, NrrdImage) else {}
+    keys = image.keys
     found = (re.fullmatch(r"Segment(\d{1,9})_(?:ID|Name)", key) for key in keys)
     segments = []
     for number in sorted({int(match[1]) for match in found if match}):

@@ -9,13 +9,11 @@ from ..._errors import InputError
 from ..._record import record_input, warn
 from ..._types import FloatArray, PathLike
 from ..._volume import Volume, as_affine
-from .._images import IMAGE_SUFFIXES, existing_file, open_image
+from .._images import IMAGE_SUFFIXES, existing_file
 from .._itk import itk_affine, itk_errors
 from .._limits import check_image_size
-from .._metaimage import METAIMAGE_SUFFIXES
-from .._nifti import DISPLACEMENT, VECTOR, NiftiImage
-from .._nrrd import NrrdImage
 from .._stored import LPS_TO_RAS
+from ._fields import field_in_ras, read_field
 from ._itk_transform import CONVERT, read_itk_transform
 
 _SAMPLES_PER_SPLINE_CELL = 16
@@ -23,7 +21,7 @@ _MOST_SAMPLES_PER_AXIS = 192
 
 
 def read_transform(path: PathLike) -> FloatArray | Volume:
-    """Read a transform of Slicer, ITK or ANTs (.tfm, .txt, .mat, .h5, or a displacement field image).
+    """Read a transform of Slicer, ITK or ANTs (.tfm, .txt, .mat, .h5), or a field, also of SPM or NiftyReg.
 
     A linear transform is returned as the 4×4 matrix that takes input RAS to output RAS, which is the matrix
     that Slicer shows. Any other is returned as a `Volume` of (i, j, k, 3) displacements in RAS mm, in the
@@ -31,7 +29,7 @@ def read_transform(path: PathLike) -> FloatArray | Volume:
     """
     file = existing_file(path)
     if file.name.lower().endswith(IMAGE_SUFFIXES):
-        return _read_field(file)
+        return read_field(file)
     transform = read_itk_transform(file)
     with itk_errors(file, "ITK transform", CONVERT):
         if transform.GetDimension() != 3:
@@ -72,33 +70,4 @@ def _sampled(path: Path, transform: Any) -> Volume:
     check_image_size(path, (*grid[0], 3), 8)
     field = sitk.TransformToDisplacementField(transform, sitk.sitkVectorFloat64, *grid)
     vectors = sitk.GetArrayFromImage(field).transpose(2, 1, 0, 3)
-    return _field(path, vectors, LPS_TO_RAS[:3, :3], itk_affine(path, field))
-
-
-def _read_field(path: Path) -> Volume:
-    image = open_image(path)
-    if image.components != 3:
-        raise InputError(
-            f"{path} is not a displacement field: it has {image.components} values per voxel instead of 3."
-        )
-    frame = LPS_TO_RAS[:3, :3]
-    if isinstance(image, NrrdImage):
-        if not np.allclose(image.frame, frame):
-            warn(
-                f"The vectors of {path.name} were read in the frame that its header states, which is not LPS."
-            )
-        frame = image.frame
-    elif isinstance(image, NiftiImage) and image.intent == DISPLACEMENT:
-        frame = np.eye(3)
-    elif path.suffix.lower() not in METAIMAGE_SUFFIXES and getattr(image, "intent", None) != VECTOR:
-        raise InputError(
-            f"{path} is not marked as an ITK or ANTs displacement field. The warps of FSL, SPM and MRtrix "
-            "use other coordinates; convert it to ITK's first."
-        )
-    return _field(path, image.read(), frame, image.affine)
-
-
-def _field(path: Path, vectors: FloatArray, frame: FloatArray, affine: FloatArray) -> Volume:
-    if not (np.isfinite(vectors).all() and np.isfinite(frame).all()):
-        raise InputError(f"{path} holds missing or infinite displacements. Run the registration again.")
-    return Volume(vectors @ frame.T.astype(np.result_type(vectors.dtype, np.float32)), affine)
+    return field_in_ras(path, vectors, LPS_TO_RAS[:3, :3], itk_affine(path, field))
