@@ -8,6 +8,7 @@ from ._famis import famis_findings as famis_findings
 from ._famis import famis_measure_columns as famis_measure_columns
 from ._famis import famis_region_columns as famis_region_columns
 from ._famis import save_famis
+from ._index import save_index as save_index
 from ._outliers import save_outliers
 from ._outliers._findings import case_reading as case_reading
 from ._outliers._findings import flagged_cases as flagged_cases

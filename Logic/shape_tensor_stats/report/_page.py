@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from importlib import resources
 from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
@@ -77,17 +76,25 @@ def write_report(folder: Path, analysis: str, page: Page, results: Mapping[str, 
         (folder / REPORT).write_text(_render(page, summary), encoding="utf-8", errors="replace")
 
 
-def _render(page: Page, summary: Mapping[str, Any]) -> str:
+def filled_template(name: str, **values: Any) -> str:
     import jinja2
 
     environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.PackageLoader(__package__, ""),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     environment.filters["cell"] = _cell
     environment.tests["picture"] = lambda item: isinstance(item, Picture)
-    template = resources.files(__package__).joinpath("page.html.jinja").read_text(encoding="utf-8")
+    return environment.get_template(name).render(**values)
+
+
+def _render(page: Page, summary: Mapping[str, Any]) -> str:
     sections = page.sections() if callable(page.sections) else page.sections
-    return environment.from_string(template).render(
+    return filled_template(
+        "page.html.jinja",
         page=page,
         sections=sections,
         with_contents=len(sections) >= _FEWEST_SECTIONS_FOR_CONTENTS,
