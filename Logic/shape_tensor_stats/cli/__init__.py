@@ -4,7 +4,7 @@ import typer
 
 from .. import studies
 from .._version import __version__
-from . import _demo, _famis, _landmarks, _simulate, _tensor, _tensor_convert
+from . import _demo, _famis, _landmarks, _simulate, _tensor_convert
 from ._rerun import rerun
 from ._study import command_of
 
@@ -16,15 +16,18 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
+_tensor = typer.Typer(
+    help="Choose a power metric for diffusion tensors, and work in it.", no_args_is_help=True
+)
 app.command("demo")(_demo.demo)
 for _name, _each in studies.STUDIES.items():
     _group, _, _last = _name.rpartition(" ")
-    (_tensor.app if _group else app).command(_last)(command_of(_each))
+    (_tensor if _group else app).command(_last)(command_of(_each))
 app.command("rerun")(rerun)
 for _module in (_simulate, _famis, _landmarks):
     app.add_typer(_module.app)
-_tensor.app.add_typer(_tensor_convert.app)
-app.add_typer(_tensor.app, name="tensor")
+_tensor.add_typer(_tensor_convert.app)
+app.add_typer(_tensor, name="tensor")
 
 
 def _print_version(asked: bool) -> None:

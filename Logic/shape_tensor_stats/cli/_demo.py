@@ -7,7 +7,7 @@ import typer
 
 from .. import studies
 from .._record import Record
-from . import _famis, _simulate, _tensor
+from . import _famis, _simulate
 from ._options import Out
 from ._run import command
 from ._study import run_and_save, say_findings
@@ -22,7 +22,9 @@ def demo(out: Out) -> None:
     _run_sample(studies.OUTLIERS, out / "outliers")
 
     _announce("Power metrics: 9 heart walls")
-    _tensor.demo(out / "tensor")
+    alpha = float(_run_sample(studies.TENSOR_SELECT, out / "tensor", normalise=True).powers)
+    _run_sample(studies.TENSOR_MEAN, out / "tensor" / "mean", alpha=alpha, normalise=True)
+    _run_sample(studies.TENSOR_TRACK, out / "tensor" / "track", alpha=alpha)
 
     _announce("Factor analysis: a renogram")
     _famis.demo(out / "famis")

@@ -8,18 +8,10 @@ import typer
 TensorFile = Annotated[
     Path, typer.Argument(metavar="TENSORS", help="A tensor volume: NRRD, NIfTI or .mif.", show_default=False)
 ]
-TensorFiles = Annotated[
-    list[Path],
-    typer.Argument(metavar="TENSORS...", help="Tensor volumes: NRRD, NIfTI or .mif.", show_default=False),
-]
 Convention = Annotated[
     str | None,
     typer.Option(
         metavar="NAME",
         help="The convention of NIfTI input: fsl, mrtrix, dipy or ants. By default it is inferred.",
     ),
-]
-Mask = Annotated[
-    Path | None,
-    typer.Option(metavar="FILE", help="Use only this mask or segmentation, matched by world position."),
 ]

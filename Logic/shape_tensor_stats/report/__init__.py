@@ -37,7 +37,10 @@ from ._tensors import (
     save_tracts,
 )
 from ._tensors._changes import AVERAGING as AVERAGING
+from ._tensors._changes import ImageChange as ImageChange
 from ._tensors._changes import change_findings as change_findings
+from ._tensors._changes import measure_change as measure_change
+from ._tensors._changes import save_change as save_change
 from ._tensors._findings import DISTANCE_CAVEATS as DISTANCE_CAVEATS
 from ._tensors._findings import distance_findings as distance_findings
 from ._tensors._findings import shown_anisotropy as shown_anisotropy

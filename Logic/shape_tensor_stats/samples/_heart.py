@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from .._checks import as_floats, check_between, check_count
 from .._random import generator
-from .._types import FloatArray, RandomState
+from .._types import BoolArray, FloatArray, RandomState
 from .._volume import apply_affine
 from ..tensors import TensorImage, power
 
@@ -15,6 +15,7 @@ _INNER, _OUTER = 14.0, 26.0  # radii of the wall at the equator, in mm
 _AXES = np.array([1.0, 1.0, 1.55])  # the ventricle is a prolate spheroid, cut off above its equator
 _HELIX = np.radians(60)  # the fibres' angle to the horizontal at the inner surface; the opposite outside
 _DIFFUSIVITIES = np.array([1.3e-3, 0.7e-3, 0.5e-3])  # along the fibre, across it, through the wall; mm²/s
+_RING = 20
 _NOISE = 0.06  # of the root of the mean diffusivity
 _SUBJECT_SCALE = 0.04  # as if scanned at slightly different temperatures
 
@@ -40,6 +41,11 @@ def hearts(count: int = 9, *, noise: float = 1.0, random_state: RandomState = 0)
         tensors[wall] = scale * power(root + (errors + errors.swapaxes(1, 2)) / 2, 2)
         images.append(TensorImage(tensors, _AFFINE.copy(), wall.copy()))
     return images
+
+
+def heart_ring(heart: TensorImage) -> BoolArray:
+    """Return one slice of a heart's wall, from which to track."""
+    return np.asarray(heart.mask) & (np.arange(_SHAPE[2]) == _RING)
 
 
 def heart_fibres(points: ArrayLike) -> FloatArray:

@@ -34,13 +34,56 @@ from ._stored import load_result as load_result
 from ._stored import store_result as store_result
 from ._study import Result as Result
 from ._study import Study as Study
+from ._tensors._changes import ChangeResult as ChangeResult
+from ._tensors._changes import ResampleInputs as ResampleInputs
+from ._tensors._changes import ResampleSettings as ResampleSettings
+from ._tensors._changes import ResampleStudy, SmoothStudy
+from ._tensors._changes import SmoothSettings as SmoothSettings
+from ._tensors._common import CohortInputs as CohortInputs
+from ._tensors._common import ImageInputs as ImageInputs
+from ._tensors._maps import DistanceInputs as DistanceInputs
+from ._tensors._maps import DistanceResult as DistanceResult
+from ._tensors._maps import DistanceSettings as DistanceSettings
+from ._tensors._maps import DistanceStudy, MapsStudy
+from ._tensors._maps import MapsResult as MapsResult
+from ._tensors._maps import MapsSettings as MapsSettings
+from ._tensors._mean import MeanResult as MeanResult
+from ._tensors._mean import MeanSettings as MeanSettings
+from ._tensors._mean import MeanStudy
+from ._tensors._path import PathResult as PathResult
+from ._tensors._path import PathSettings as PathSettings
+from ._tensors._path import PathStudy
+from ._tensors._select import SelectInputs as SelectInputs
+from ._tensors._select import SelectResult as SelectResult
+from ._tensors._select import SelectSettings as SelectSettings
+from ._tensors._select import SelectStudy
+from ._tensors._track import TrackInputs as TrackInputs
+from ._tensors._track import TrackResult as TrackResult
+from ._tensors._track import TrackSettings as TrackSettings
+from ._tensors._track import TrackStudy
 
 CORRESPOND = CorrespondStudy()
 OUTLIERS = OutlierStudy()
+TENSOR_SELECT = SelectStudy()
+TENSOR_MEAN = MeanStudy()
+TENSOR_RESAMPLE = ResampleStudy()
+TENSOR_SMOOTH = SmoothStudy()
+TENSOR_MAPS = MapsStudy()
+TENSOR_DISTANCE = DistanceStudy()
+TENSOR_TRACK = TrackStudy()
+TENSOR_PATH = PathStudy()
 
 # In the order of the commands' help.
 _ALL: tuple[Study[Any, Any, Any], ...] = (
     CORRESPOND,
     OUTLIERS,
+    TENSOR_SELECT,
+    TENSOR_MEAN,
+    TENSOR_RESAMPLE,
+    TENSOR_SMOOTH,
+    TENSOR_MAPS,
+    TENSOR_DISTANCE,
+    TENSOR_TRACK,
+    TENSOR_PATH,
 )  # fmt: skip
 STUDIES = {study.name: study for study in _ALL}

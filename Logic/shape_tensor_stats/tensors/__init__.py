@@ -28,6 +28,7 @@ from ._metrics._functions import distance, mean, path, power
 from ._voxelwise._distance_map import distance_map
 from ._voxelwise._mean_image import MeanImage, mean_image
 from ._voxelwise._scalar_maps import ScalarMaps, scalar_maps
+from ._voxelwise._scalar_maps import maps_at as maps_at
 from ._voxelwise._scalar_maps import quiet_maps as quiet_maps
 from ._voxelwise._scalar_maps import tensors_at as tensors_at
 

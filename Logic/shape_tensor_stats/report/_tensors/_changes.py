@@ -7,11 +7,19 @@ import numpy as np
 from ..._progress import Progress, advance, stages
 from ..._types import PathLike
 from ...io import output_folder
-from ...tensors import Alpha, ScalarMaps, TensorImage, as_alpha, errors_within, quiet_maps
-from .._page import Page, Section, Table, write_report
+from ...tensors import (
+    Alpha,
+    InterpolationErrors,
+    ScalarMaps,
+    TensorImage,
+    as_alpha,
+    errors_within,
+    quiet_maps,
+)
+from .._page import Section, Table, write_report
 from ._evidence import interpolation_section, summarise_errors
-from ._findings import CHECK_DIRECTIONS, grid_text, mean_within, metric_text
-from ._folder import REFERENCE, write_image
+from ._findings import CHECK_DIRECTIONS, grid_text, mean_within, metric_text, tensor_caveats, tensor_findings
+from ._folder import page_of, write_image
 from ._slices import colour_layer, slices_picture
 
 AVERAGING = (
@@ -20,13 +28,20 @@ AVERAGING = (
 )
 
 
-@dataclass(frozen=True)
-class _Operation:
-    analysis: str
+_ANALYSES = {"resampled": "tensor resample", "smoothed": "tensor smooth"}
+
+
+@dataclass(frozen=True, eq=False)
+class ImageChange:
+    """The ``image`` that was resampled or smoothed, as ``verb`` says, with maps of it and of its source."""
+
     verb: str
-
-
-_RESAMPLING, _SMOOTHING = _Operation("tensor resample", "resampled"), _Operation("tensor smooth", "smoothed")
+    image: TensorImage
+    before: ScalarMaps
+    after: ScalarMaps
+    errors: InterpolationErrors | None
+    alpha: float
+    metric: str
 
 
 def save_resampled(
@@ -44,7 +59,9 @@ def save_resampled(
     The tensor volume is ``resampled.nrrd``, or ``resampled.nii.gz`` for any other ``convention`` of
     `io.write_tensors`. ``source``, ``alpha`` and ``metric`` are what was given to `tensors.resample`.
     """
-    _save(_RESAMPLING, result, out, source, as_alpha(alpha), metric, convention, progress)
+    measuring, saving = stages(progress, 1, 1)
+    save_change(measure_change("resampled", source, result, alpha, metric, measuring), out, convention)
+    advance(saving, 1.0)
 
 
 def save_smoothed(
@@ -58,7 +75,9 @@ def save_smoothed(
     progress: Progress = None,
 ) -> None:
     """Save the result of `tensors.smooth` as `save_resampled` does, under the name ``smoothed``."""
-    _save(_SMOOTHING, result, out, source, as_alpha(alpha), metric, convention, progress)
+    measuring, saving = stages(progress, 1, 1)
+    save_change(measure_change("smoothed", source, result, alpha, metric, measuring), out, convention)
+    advance(saving, 1.0)
 
 
 def change_findings(verb: str, before: ScalarMaps, after: ScalarMaps, alpha: float, metric: str) -> list[str]:
@@ -71,43 +90,48 @@ def change_findings(verb: str, before: ScalarMaps, after: ScalarMaps, alpha: flo
     ]
 
 
-def _save(
-    operation: _Operation,
-    result: TensorImage,
-    out: PathLike,
-    source: TensorImage,
-    alpha: float,
-    metric: str,
-    convention: str,
-    progress: Progress,
-) -> None:
-    *measuring, _ = stages(progress, 1, 1, 2)
-    before, after = (
-        quiet_maps(image, 1, stage)[0] for image, stage in zip((source, result), measuring, strict=True)
-    )
+@tensor_findings.register
+def _findings(result: ImageChange) -> list[str]:
+    return change_findings(result.verb, result.before, result.after, result.alpha, result.metric)
+
+
+@tensor_caveats.register
+def _caveats(result: ImageChange) -> list[str]:
+    return [AVERAGING]
+
+
+def measure_change(
+    verb: str, source: TensorImage, result: TensorImage, alpha: Alpha, metric: str, progress: Progress
+) -> ImageChange:
+    parts, alpha = zip((source, result), stages(progress, 1, 1), strict=True), as_alpha(alpha)
+    before, after = (quiet_maps(image, 1, stage)[0] for image, stage in parts)
     errors = errors_within(source, before.mask, np.array(sorted({0, 0.5, 1, alpha})))
-    lines = change_findings(operation.verb, before, after, alpha, metric)
-    grids = {
-        "Image": ("Input", "Result"),
-        "Grid": [grid_text(m.mask.shape, m.affine) for m in (before, after)],
+    return ImageChange(verb, result, before, after, errors, alpha, metric)
+
+
+def save_change(change: ImageChange, out: PathLike, convention: str) -> None:
+    results = {
+        "alpha": change.alpha,
+        "metric": change.metric,
+        "input": _statistics(change.before),
+        "output": _statistics(change.after),
+        "interpolation": summarise_errors(change.errors),
     }
-    with output_folder(out, operation.analysis) as folder:
-        write_image(folder, operation.verb, result, convention)
-        layers = [colour_layer(before, "Input"), colour_layer(after, "Result")]
-        slices = slices_picture(f"The middle slices of each grid. {CHECK_DIRECTIONS}", layers)
-        sections = [
-            Section("Before and after", [slices, Table("The two grids.", grids)]),
-            interpolation_section(errors, alpha, metric),
-        ]
-        page = Page(f"The {operation.verb} tensor image", lines, [AVERAGING], sections, REFERENCE)
-        results = {
-            "alpha": alpha,
-            "metric": metric,
-            "input": _statistics(before),
-            "output": _statistics(after),
-        }
-        write_report(folder, operation.analysis, page, results | {"interpolation": summarise_errors(errors)})
-    advance(progress, 1.0)
+    with output_folder(out, _ANALYSES[change.verb]) as folder:
+        write_image(folder, change.verb, change.image, convention)
+        page = page_of(f"The {change.verb} tensor image", change, _sections)
+        write_report(folder, _ANALYSES[change.verb], page, results)
+
+
+def _sections(change: ImageChange) -> list[Section]:
+    maps = {"Input": change.before, "Result": change.after}
+    grids = {"Image": list(maps), "Grid": [grid_text(m.mask.shape, m.affine) for m in maps.values()]}
+    layers = [colour_layer(each, name) for name, each in maps.items()]
+    slices = slices_picture(f"The middle slices of each grid. {CHECK_DIRECTIONS}", layers)
+    return [
+        Section("Before and after", [slices, Table("The two grids.", grids)]),
+        interpolation_section(change.errors, change.alpha, change.metric),
+    ]
 
 
 def _statistics(maps: ScalarMaps) -> dict[str, float]:

@@ -26,12 +26,12 @@ CHECK_DIRECTIONS = (
 
 
 @singledispatch
-def tensor_findings(result: PowerMap | MeanImage | ScalarMaps | Tracts) -> list[str]:
+def tensor_findings(result: object) -> list[str]:
     raise TypeError(f"no findings for {type(result).__name__}")
 
 
 @singledispatch
-def tensor_caveats(result: PowerMap | MeanImage | ScalarMaps | Tracts) -> list[str]:
+def tensor_caveats(result: object) -> list[str]:
     raise TypeError(f"no caveats for {type(result).__name__}")
 
 

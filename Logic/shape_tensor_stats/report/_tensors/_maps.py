@@ -7,16 +7,15 @@ from ..._progress import Progress, advance
 from ..._types import FloatArray, PathLike
 from ...io import output_folder
 from ...tensors import Alpha, ScalarMaps, as_alpha
+from .._figures import Picture
 from .._page import Page, Section, write_report
 from ._findings import (
     DISTANCE_CAVEATS,
     distance_findings,
     mean_within,
     shown_anisotropy,
-    tensor_caveats,
-    tensor_findings,
 )
-from ._folder import REFERENCE, write_maps
+from ._folder import REFERENCE, page_of, write_maps
 from ._slices import VIRIDIS, colour_layer, magnitude_layer, slices_picture
 
 MAPS, DISTANCE = "tensor maps", "tensor distance"
@@ -30,30 +29,31 @@ def save_scalar_maps(
     Writes ``report.html``, ``summary.json`` and the volumes ``anisotropy`` (``log-anisotropy`` at α = 0),
     ``mean-diffusivity``, ``colour`` and ``mask``, as .nrrd or, with ``nifti``, as .nii.gz.
     """
-    name, anisotropy = shown_anisotropy(result)
+    anisotropy = shown_anisotropy(result)[1]
     key = "anisotropy" if result.alpha else "log-anisotropy"
     volumes = {key: anisotropy, "mean-diffusivity": result.mean_diffusivity, "colour": result.colour}
     with output_folder(out, MAPS) as folder:
         write_maps(folder, {**volumes, "mask": result.mask}, result.affine, nifti)
         advance(progress, 0.5)
-        layers = [
-            magnitude_layer(name, anisotropy, result.affine, result.mask),
-            colour_layer(result),
-            magnitude_layer("Mean diffusivity", result.mean_diffusivity, result.affine, result.mask),
-        ]
-        caption = "The middle slices. The colour's brightness is the usual FA, whatever α is."
-        sections = [Section("The maps", [slices_picture(caption, layers)])]
         results = {
             "alpha": result.alpha,
             "voxels": np.count_nonzero(result.mask),
             f"mean_{key.replace('-', '_')}": mean_within(result, anisotropy),
             "mean_diffusivity": mean_within(result, result.mean_diffusivity),
         }
-        page = Page(
-            "Maps of a tensor image", tensor_findings(result), tensor_caveats(result), sections, REFERENCE
-        )
-        write_report(folder, MAPS, page, results)
+        write_report(folder, MAPS, page_of("Maps of a tensor image", result, _sections), results)
     advance(progress, 1.0)
+
+
+def _sections(result: ScalarMaps) -> list[Section]:
+    name, anisotropy = shown_anisotropy(result)
+    layers = [
+        magnitude_layer(name, anisotropy, result.affine, result.mask),
+        colour_layer(result),
+        magnitude_layer("Mean diffusivity", result.mean_diffusivity, result.affine, result.mask),
+    ]
+    caption = "The middle slices. The colour's brightness is the usual FA, whatever α is."
+    return [Section("The maps", [slices_picture(caption, layers)])]
 
 
 def save_distance_map(
@@ -83,15 +83,16 @@ def save_distance_map(
     }
     with output_folder(out, DISTANCE) as folder:
         write_maps(folder, {"distance": result}, affine, nifti)
-        layer = magnitude_layer("Distance", result, affine, known, VIRIDIS)
-        slices = slices_picture(
-            "The middle slices. Black voxels lack a usable tensor in either image.", [layer]
-        )
         page = Page(
             "The distance between two tensor images",
             distance_findings(result, alpha, metric),
             DISTANCE_CAVEATS,
-            [Section("The map", [slices])],
+            lambda: [Section("The map", [_distance_picture(result, affine)])],
             REFERENCE,
         )
         write_report(folder, DISTANCE, page, results)
+
+
+def _distance_picture(distances: FloatArray, affine: FloatArray) -> Picture:
+    layer = magnitude_layer("Distance", distances, affine, np.isfinite(distances), VIRIDIS)
+    return slices_picture("The middle slices. Black voxels lack a usable tensor in either image.", [layer])

@@ -9,9 +9,9 @@ from ..._types import PathLike
 from ...io import output_folder, write_table
 from ...tensors import MeanImage, quiet_maps
 from .._figures import GREY, Picture, picture
-from .._page import Page, Section, write_report
-from ._findings import CHECK_DIRECTIONS, tensor_caveats, tensor_findings
-from ._folder import REFERENCE, write_image, write_maps
+from .._page import Section, write_report
+from ._findings import CHECK_DIRECTIONS
+from ._folder import page_of, write_image, write_maps
 from ._slices import VIRIDIS, colour_layer, magnitude_layer, slices_picture
 
 MEAN = "tensor mean"
@@ -34,15 +34,6 @@ def save_mean_image(
         write_maps(folder, {"spread": result.spread, "counts": result.counts}, affine, convention != "nrrd")
         write_table(folder / "subjects.csv", subjects)
         advance(progress, 0.4)
-        layers = [
-            colour_layer(quiet_maps(result.image)[0], "Direction of the mean"),
-            magnitude_layer("Spread", result.spread, affine, tissue, VIRIDIS),
-        ]
-        caption = f"The spread is the root mean squared distance from the mean. {CHECK_DIRECTIONS}"
-        sections = [
-            Section("The mean and the spread about it", [slices_picture(caption, layers)]),
-            Section("Each image's distance from the mean", [_subjects_picture(result)]),
-        ]
         results = {
             "alpha": result.alpha,
             "metric": result.metric,
@@ -50,11 +41,21 @@ def save_mean_image(
             "median_spread": np.median(result.spread[tissue]),
             "subjects": subjects,
         }
-        page = Page(
-            "The mean tensor image", tensor_findings(result), tensor_caveats(result), sections, REFERENCE
-        )
-        write_report(folder, MEAN, page, results)
+        write_report(folder, MEAN, page_of("The mean tensor image", result, _sections), results)
     advance(progress, 1.0)
+
+
+def _sections(result: MeanImage) -> list[Section]:
+    affine, tissue = result.image.affine, np.isfinite(result.spread)
+    layers = [
+        colour_layer(quiet_maps(result.image)[0], "Direction of the mean"),
+        magnitude_layer("Spread", result.spread, affine, tissue, VIRIDIS),
+    ]
+    caption = f"The spread is the root mean squared distance from the mean. {CHECK_DIRECTIONS}"
+    return [
+        Section("The mean and the spread about it", [slices_picture(caption, layers)]),
+        Section("Each image's distance from the mean", [_subjects_picture(result)]),
+    ]
 
 
 def _subjects_picture(result: MeanImage) -> Picture:

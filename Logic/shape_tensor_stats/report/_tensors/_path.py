@@ -41,14 +41,16 @@ def save_path(
         "determinant": determinants.ravel(),
     }
     results = {"alphas": powers, "metric": metric, "ends": [first, second], "swelling": _swelling(paths)}
+
+    def sections() -> list[Section]:
+        glyphs = path_picture("From one tensor to the other.", first, second, powers, metric)
+        return [Section("The paths", [glyphs])]
+
     with output_folder(out, NAME) as folder:
         write_table(folder / "path.csv", columns)
         write_image(folder, "path", TensorImage(paths.swapaxes(0, 1)[:, :, None], np.eye(4)), "nrrd")
-        section = Section(
-            "The paths", [path_picture("From one tensor to the other.", first, second, powers, metric)]
-        )
         write_report(
-            folder, NAME, Page("The path between two tensors", lines, [], [section], REFERENCE), results
+            folder, NAME, Page("The path between two tensors", lines, [], sections, REFERENCE), results
         )
 
 

@@ -1,5 +1,6 @@
 """The report of a choice of α."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -7,11 +8,11 @@ import numpy as np
 from ..._progress import Progress, advance
 from ..._types import PathLike
 from ...io import output_folder, write_table
-from ...tensors import PowerEstimate, PowerMap, TensorImage, quiet_maps
-from .._page import Page, Section, Table, write_report
+from ...tensors import PowerEstimate, PowerMap, ScalarMaps, TensorImage, quiet_maps
+from .._page import Section, Table, write_report
 from ._evidence import interpolation_section, summarise_errors
-from ._findings import CHECK_DIRECTIONS, local_estimates, tensor_caveats, tensor_findings
-from ._folder import REFERENCE, write_maps
+from ._findings import CHECK_DIRECTIONS, local_estimates
+from ._folder import page_of, write_maps
 from ._power_plots import alpha_layer, centres, profile_picture, residuals_picture, trend_picture
 from ._slices import colour_layer, slices_picture
 
@@ -22,7 +23,7 @@ def save_power_map(
     result: PowerMap,
     out: PathLike,
     *,
-    image: TensorImage | None = None,
+    image: TensorImage | ScalarMaps | None = None,
     nifti: bool = False,
     progress: Progress = None,
 ) -> None:
@@ -33,31 +34,25 @@ def save_power_map(
 
     Parameters
     ----------
-    image : one of the images, to show its directions beside the map.
+    image : one of the images, or its `scalar_maps`, to show its directions beside the map.
     nifti : write the volumes as .nii.gz instead of .nrrd.
     """
     with output_folder(out, NAME) as folder:
         _write_files(folder, result, nifti)
         advance(progress, 0.2)
-        sections = [
-            Section("The likelihood of α", [profile_picture(result)]),
-            *_local_sections(result, image),
-        ]
-        advance(progress, 0.7)
-        sections += [
-            *_region_sections(result),
-            Section("Are the transformed tensors Gaussian?", [residuals_picture(result)]),
-            interpolation_section(result.interpolation, result.overall.alpha),
-        ]
-        page = Page(
-            "The power metric that suits the tensors",
-            tensor_findings(result),
-            tensor_caveats(result),
-            sections,
-            REFERENCE,
-        )
+        page = page_of("The power metric that suits the tensors", result, partial(_sections, image=image))
         write_report(folder, NAME, page, _summarise(result))
     advance(progress, 1.0)
+
+
+def _sections(result: PowerMap, image: TensorImage | ScalarMaps | None) -> list[Section]:
+    return [
+        Section("The likelihood of α", [profile_picture(result)]),
+        *_local_sections(result, quiet_maps(image)[0] if isinstance(image, TensorImage) else image),
+        *_region_sections(result),
+        Section("Are the transformed tensors Gaussian?", [residuals_picture(result)]),
+        interpolation_section(result.interpolation, result.overall.alpha),
+    ]
 
 
 def _write_files(folder: Path, result: PowerMap, nifti: bool) -> None:
@@ -78,15 +73,15 @@ def _write_files(folder: Path, result: PowerMap, nifti: bool) -> None:
         )
 
 
-def _local_sections(result: PowerMap, image: TensorImage | None) -> list[Section]:
+def _local_sections(result: PowerMap, maps: ScalarMaps | None) -> list[Section]:
     if np.isnan(result.alpha).all():
         return []
     layers = [alpha_layer(result)]
     caption = (
         "The estimate of each ball, at its centre, as in the paper's Figure 2. Grey tissue has no estimate."
     )
-    if image is not None:
-        layers.append(colour_layer(quiet_maps(image)[0], "Direction in one image"))
+    if maps is not None:
+        layers.append(colour_layer(maps, "Direction in one image"))
         caption += f" {CHECK_DIRECTIONS}"
     return [Section("α from place to place", [slices_picture(caption, layers), trend_picture(result)])]
 

@@ -10,9 +10,8 @@ from ..._types import PathLike
 from ...io import output_folder, write_tracts
 from ...tensors import Tracts
 from .._figures import SKY, Picture, picture
-from .._page import Page, Section, write_report
-from ._findings import tensor_caveats, tensor_findings
-from ._folder import REFERENCE
+from .._page import Section, write_report
+from ._folder import page_of
 from ._slices import VIEWS
 
 NAME = "tensor track"
@@ -42,16 +41,14 @@ def save_tracts(
         for suffix in formats:
             write_tracts(folder / f"tracts.{suffix}", result)
         advance(progress, 0.4)
-        sections = []
-        if result.streamlines:
-            sections.append(Section("The streamlines", [_views_picture(result), _histograms_picture(result)]))
-        write_report(
-            folder,
-            NAME,
-            Page("Tracking", tensor_findings(result), tensor_caveats(result), sections, REFERENCE),
-            results,
-        )
+        write_report(folder, NAME, page_of("Tracking", result, _sections), results)
     advance(progress, 1.0)
+
+
+def _sections(result: Tracts) -> list[Section]:
+    if not result.streamlines:
+        return []
+    return [Section("The streamlines", [_views_picture(result), _histograms_picture(result)])]
 
 
 def _views_picture(result: Tracts) -> Picture:

@@ -13,7 +13,6 @@ from ..._errors import InputError
 from ..._record import warn
 from ..._types import FloatArray, IntArray
 
-_MOST_POWERS = 1000  # more only cost time, since the peak is interpolated
 DROP = 2.0  # the paper's interval: where the profile is within this of its maximum
 RELIABLE_COUNT = 20  # with fewer tensors the interval is too narrow (the paper's Table 1)
 
@@ -60,11 +59,6 @@ def as_powers(alphas: ArrayLike | None) -> FloatArray:
 
 
 def powers_between(low: float, high: float, step: float) -> FloatArray:
-    if not (step > 0 and 2 <= (high - low) / step + 1e-9 <= _MOST_POWERS):
-        raise InputError(
-            f"--alphas takes the lowest power, the highest and a step that gives 3 to {_MOST_POWERS} powers, "
-            f"such as -1 2 0.05; got {low:g} {high:g} {step:g}."
-        )
     return np.round(np.arange(low, high + step / 1000, step), 12)
 
 

@@ -1,7 +1,7 @@
 """Scalar and colour maps of a tensor image."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -99,6 +99,11 @@ def quiet_maps(
         logs,
     )
     return maps, census
+
+
+def maps_at(maps: ScalarMaps, alpha: float) -> ScalarMaps:
+    """Return the maps for another power."""
+    return maps if alpha == maps.alpha else replace(maps, anisotropy=maps.anisotropy_at(alpha), alpha=alpha)
 
 
 def tensors_at(image: TensorImage, points: ArrayLike) -> FloatArray:
