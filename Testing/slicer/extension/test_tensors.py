@@ -89,6 +89,10 @@ class TestResample(Hooks, AnalysisContract):
     task = "resample"
 
 
+class TestSmooth(Hooks, AnalysisContract):
+    task = "smooth"
+
+
 class TestDistance(Hooks, AnalysisContract):
     task = "distance"
 
@@ -182,7 +186,9 @@ def test_segments_get_their_own_alpha_and_the_map_can_be_laid_over(app, panel):
         f"{each.alpha:.3f}" for each in (found.overall, *found.regions.values())
     ]
     panel.ui.overlay.checked = True
-    assert app.layout_manager.slice_logics["Red"].GetForegroundLayer().GetVolumeNode().GetName() == "Local α"
+    assert (
+        app.layout_manager.slice_logics["Red"].GetForegroundLayer().GetVolumeNode().GetName() == "Local alpha"
+    )
 
 
 def test_maps_are_saved_at_the_power_that_is_shown(app, panel, tmp_path):

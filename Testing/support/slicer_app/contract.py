@@ -4,6 +4,7 @@ A module's test file subclasses `ModuleContract` once, and `AnalysisContract` fo
 """
 
 import re
+import sys
 import threading
 
 import numpy as np
@@ -16,6 +17,7 @@ from shape_tensor_stats import InputError, io, report
 
 from . import real
 from .forms import STAND_INS
+from .looks import assert_fits_a_laptop, assert_views_are_legible, plotted
 
 _CONTROLS = {"QPushButton", "QToolButton", "QCheckBox", "QComboBox", "QLineEdit", "QTableWidget"}
 _CONTROLS |= {"QSpinBox", "QDoubleSpinBox", *STAND_INS} - {"qMRMLWidget", "ctkCollapsibleButton"}
@@ -107,8 +109,10 @@ class AnalysisContract:
         assert not panel.frame.apply.enabled
         return release
 
-    def test_second_run_reuses_its_outputs(self, app):
+    def test_result_is_seen_at_a_glance_and_a_second_run_reuses_its_nodes(self, app):
         panel = self.analysed(app)
+        assert_fits_a_laptop(app, panel)
+        assert_views_are_legible(app, panel)
         nodes, values = app.data_nodes(), snapshot(panel)
         apply(app, panel)
         assert app.data_nodes() == nodes
@@ -175,10 +179,14 @@ class AnalysisContract:
             return described(settings, vars(settings)), panel.frame.findings.text
 
         panel = self.analysed(app)
-        before, values = state(panel), snapshot(panel)
+        before, values, charts = state(panel), snapshot(panel), plotted(panel)
         app.reopen_scene(tmp_path / "scene.mrb")
         panel = app.open(self.module)
         assert state(panel) == before
+        assert plotted(panel) == charts
+        app.click(panel.frame.show_result)
+        assert panel.frame.message.text == ""
+        assert app.log == []
         assert_same_outputs(panel, values)
         assert panel.frame.apply.enabled and not panel.frame.outdated.visible
         app.click(panel.frame.save_report, answer=tmp_path / "after")
@@ -256,18 +264,32 @@ class ModuleContract(AnalysisContract):
         assert panel.logic.chosen_analysis().lacks(panel.logic.settings) in panel.frame.apply.toolTip
         assert not panel.frame.save_report.visible
 
-    def test_sample_then_apply(self, app):
+    def test_every_analysis_has_a_contract_in_this_file(self, app):
+        classes = [
+            each for name, each in vars(sys.modules[self.__module__]).items() if name.startswith("Test")
+        ]
+        contracts = [each for each in classes if issubclass(each, AnalysisContract)]
+        assert len(contracts) >= len(app.open(self.module).logic.analyses)
+
+    def test_sample_then_apply_save_and_reopen(self, app, tmp_path):
         panel = app.open(self.module)
         app.layout_manager.state["layout"] = 0
         app.click(panel.frame.load_sample)
         nodes = app.data_nodes()
         app.click(panel.frame.load_sample)
         assert app.data_nodes() == nodes
+        assert app.in_view(panel.frame.apply) and app.in_view(panel.frame.load_sample)
         apply(app, panel)
+        assert_fits_a_laptop(app, panel)
+        assert_views_are_legible(app, panel)
         assert app.layout_manager.state["layout"] != 0
         assert any(values is not None for values in snapshot(panel).values())
         assert not panel.frame.outdated.visible
         assert panel.logic.is_synthetic(panel.logic.chosen_analysis())
+        app.reopen_scene(tmp_path / "scene.mrb")
+        app.open(self.module)
+        app.wait()
+        assert app.log == []
 
     def test_sample_data_needs_no_download(self, app):
         app.load_module(self.module)

@@ -37,7 +37,8 @@ class qSlicerLayoutManager(StandIn, QtCore.QObject):
         self.view_logic = slicer.vtkMRMLViewLogic()
         self.view_logic.SetMRMLApplicationLogic(application_logic)
         self.view_logic.SetMRMLScene(scene)
-        self.three_d, self.plot = qMRMLThreeDWidget(self.view_logic.AddViewNode("1")), None
+        self.view_logic.AddViewNode("1")
+        self.three_d, self.plot = qMRMLThreeDWidget(scene.GetSingletonNode("1", "vtkMRMLViewNode")), None
         camera = slicer.vtkMRMLCameraNode()  # in the application, the 3D view's widget adds it
         camera.SetLayoutName("1")
         scene.AddNode(camera)
