@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from shape_tensor_stats import DataWarning, InputError, io
+from shape_tensor_stats import DataWarning, InputError, Record, io
 from support.image_files import counts, save_interfile
 
 FRAMES = counts(5, 4, 5)
@@ -117,3 +117,38 @@ def test_missing_durations_are_not_invented(study):
     study.write_text(study.read_text().replace(":= 2.5", ":="))
     with pytest.warns(DataWarning, match="no image duration"):
         assert io.read_sequence(study).frame_starts is None
+
+
+@pytest.mark.parametrize("key", ["!matrix size [3]", "number of slices"])
+@pytest.mark.parametrize("counts_volumes", [False, True])
+def test_a_study_of_several_slices(tmp_path, key, counts_volumes):
+    volumes = counts(5, 4, 3, 20)
+    lines = [f"{key} := 3", "slice thickness (pixels) := 2", "image duration (sec) := 10"]
+    path = save_interfile(tmp_path / "a.h33", [(volumes.reshape(5, 4, 60, order="F"), lines)])
+    if counts_volumes:
+        path.write_text(path.read_text().replace(":= 60", ":= 20"))
+    sequence = io.read_sequence(path)
+    np.testing.assert_array_equal(sequence.data, volumes)
+    assert (sequence.frame_starts[-1], sequence.affine[2, 2]) == (190, 9)
+
+
+@pytest.mark.parametrize("declared, repeated", [(2, True), (4, True), (2, False)])
+def test_a_study_of_two_heads(tmp_path, declared, repeated):
+    top = ["number of detector heads := 2", f"!number of frame groups := {declared}"]
+    path = save_interfile(tmp_path / "a.h33", [(own // 2, lines) for own, lines in GROUPS] + GROUPS, top=top)
+    if not repeated:
+        parts = path.read_text().split("!Dynamic Study")
+        path.write_text("!Dynamic Study".join([parts[0], *parts[3:]]))
+    assert_study(io.read_sequence(path, detector=2))
+    np.testing.assert_array_equal(io.read_sequence(path, detector=1).data[:, :, 0], FRAMES // 2)
+    with pytest.raises(InputError, match="2 camera heads"):
+        io.read_sequence(path)
+
+
+def test_a_slope_under_another_name_and_a_patient_in_the_names(tmp_path):
+    top = ["data rescale slope := 0.5", "data rescale offset := 1", "patient name := Quixote"]
+    with Record() as record:
+        sequence = io.read_sequence(save_interfile(tmp_path / "QUIXOTE.h33", GROUPS, top=top))
+    np.testing.assert_array_equal(sequence.data[:, :, 0], FRAMES / 2 + 1)
+    assert "1 gap between its frames" in record.warnings[0]
+    assert "QUIXOTE" not in str([record.inputs, record.warnings])

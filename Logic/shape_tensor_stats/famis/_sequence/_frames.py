@@ -1,5 +1,6 @@
 """What is known about the frames of a sequence: when they were taken, for how long, and in what unit."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -10,6 +11,12 @@ from ..._errors import InputError
 from ..._record import warn
 from ..._types import FloatArray
 
+# Units of values that do not add up while a frame lasts: activity, anything per time, and concentrations.
+_RATE = re.compile(
+    r"bq|ci\b|[cd]p[sm]\b|(/|\bper) *(m?s|sec(ond)?|min(ute)?|h(r|our)?)\b|\b(s|min)(\^?-1|⁻¹)"
+    r"|suv|%\s*id|(g|mol) */",
+    re.IGNORECASE,
+)
 _EVEN = 1.02  # frames whose lengths differ by less than this ratio count as equally long
 
 
@@ -47,7 +54,7 @@ class Frames:
     def of(cls, sequence: Any) -> Self:
         """Return the frames of an `io.ImageSequence`."""
         times, label = sequence.abscissa()
-        per_time = "/" in (sequence.unit or "") or None
+        per_time = bool(_RATE.search(sequence.unit or "")) or None
         return cls(
             times=times,
             durations=sequence.frame_durations if sequence.axis in ("time", "gate") else None,

@@ -1,81 +1,83 @@
-"""4D NIfTI, with its timing in a BIDS sidecar or in the header."""
+"""4D NIfTI, with its timing in BIDS sidecars or in the header."""
 
-import json
 import re
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..._errors import InputError
-from ..._record import record_input, warn
-from ..._types import FloatArray
-from .._limits import MOST_HEADER_BYTES
+from ..._record import warn
+from ..._types import FloatArray, IntArray
 from .._nifti import DISPLACEMENT, SYMMETRIC_MATRIX, NiftiImage
-from .._text import read_text
 from ._index import as_numbers
+from ._reference_times import contradict, starts_from_references
+from ._sidecars import own_sidecar, read_sidecars
+
+_Sidecars: TypeAlias = Mapping[str, tuple[Any, Path]]
+_NO_UNIT = ("", "n/a", "na", "none", "unknown")
+_COUNTS = re.compile(r"(?i)(counts?|cnts|cts)((/| per )(pixel|voxel|frame))?")
 
 
-def nifti_fields(image: NiftiImage) -> dict[str, Any]:
-    """Return what is known about the frames, as keyword arguments for `ImageSequence`."""
+def nifti_fields(image: NiftiImage) -> tuple[dict[str, Any], IntArray | None]:
+    """Return keyword arguments for `ImageSequence`, and the order of the volumes if it is not as stored."""
     if image.is_colour or image.intent in (SYMMETRIC_MATRIX, DISPLACEMENT):
         what = {SYMMETRIC_MATRIX: "a tensor volume", DISPLACEMENT: "a displacement field"}
         raise InputError(f"{image.path} is {what.get(image.intent, 'a colour image')}, not a sequence.")
-    sidecar = image.path.with_name(re.sub(r"(?i)(\.nii|\.hdr)?(\.gz)?$", "", image.path.name) + ".json")
-    fields = _sidecar_fields(sidecar, image.components) if sidecar.is_file() else {}
-    if "frame_starts" not in fields and image.time_step is not None:
+    sidecars = read_sidecars(image.path)
+    fields, order = _timing(image.path.name, sidecars, image.components)
+    if fields["frame_starts"] is None and image.time_step is not None:
         fields["frame_starts"] = image.first_time + image.time_step * np.arange(image.components)
         if image.time_step == 1:
             warn(
                 f"The frames of {image.path.name} are 1 s apart by its header, which is often a placeholder. "
-                f"For other times, give FrameTimesStart and FrameDuration in {sidecar.name}."
+                f"For other times, give FrameTimesStart and FrameDuration in {own_sidecar(image.path).name}."
             )
-    return fields
+    return fields | _values({key: value for key, (value, _) in sidecars.items()}), order
 
 
-def _sidecar_fields(path: Path, frames: int) -> dict[str, Any]:
-    keys = _read_sidecar(path)
+def _timing(name: str, sidecars: _Sidecars, frames: int) -> tuple[dict[str, Any], IntArray | None]:
     starts = _per_frame(
-        path, keys, "FrameTimesStart" if "frametimesstart" in keys else "VolumeTiming", frames
+        sidecars, "FrameTimesStart" if "frametimesstart" in sidecars else "VolumeTiming", frames
     )
-    durations = _per_frame(path, keys, "FrameDuration", frames)
+    durations, decay = _per_frame(sidecars, "FrameDuration", frames), _decay(sidecars, frames)
+    references, order = _listed(sidecars, "framereferencetime", frames), None
+    if references is not None and len(np.unique(references)) == frames:
+        if (np.diff(references) < 0).any():
+            warn(f"The volumes of {name} are out of order. They were sorted by FrameReferenceTime.")
+            order = np.argsort(references)
+            references = references[order]
+            starts, durations, decay = (None if x is None else x[order] for x in (starts, durations, decay))
+        if starts is None or (np.diff(starts) <= 0).any():
+            starts = starts_from_references(name, references, durations)
+        elif durations is not None and contradict(starts, references, durations):
+            warn(
+                f"The FrameReferenceTime of {name} contradicts its start times, which were used. Remove "
+                "whichever is wrong from the sidecar."
+            )
     if starts is None and durations is not None:
-        warn(f"{path.name} gives no FrameTimesStart. The frames were taken to follow each other from 0 s.")
+        warn(f"{name} has no FrameTimesStart. The frames were taken to follow each other from 0 s.")
         starts = np.cumsum(durations) - durations
-    unit = keys["units"].strip() if isinstance(keys.get("units"), str) else None
+    return {"frame_starts": starts, "frame_durations": durations, "decay_factors": decay}, order
+
+
+def _values(keys: Mapping[str, Any]) -> dict[str, Any]:
+    unit = keys["units"].strip() if isinstance(keys.get("units"), str) else ""
+    unit = None if unit.lower() in _NO_UNIT else unit
     processed = (
         keys.get("imagedecaycorrected") is True
         or keys.get("modality") in ("PT", "PET", "MR", "CT")
         or "reconmethodname" in keys
-        or (unit and unit.lower() not in ("counts", "cnts", "n/a"))
+        or (unit and not _COUNTS.fullmatch(unit))
     )
-    fields = {
-        "frame_starts": starts,
-        "frame_durations": durations,
-        "unit": unit or None,
-        "raw_counts": False if processed else None,
-        "decay_factors": None if keys.get("imagedecaycorrected") is False else _decay(path, keys, frames),
-    }
-    return {name: value for name, value in fields.items() if value is not None}
+    return {"unit": unit, "raw_counts": False if processed else None}
 
 
-def _read_sidecar(path: Path) -> dict[str, Any]:
-    """Return the sidecar's values by their keys in lower case."""
-    text = read_text(path, most_bytes=MOST_HEADER_BYTES)
-    record_input(path)
-    try:
-        keys = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"The sidecar {path} is not valid JSON ({error}). Correct or remove it.") from None
-    if not isinstance(keys, dict):
-        raise InputError(f"The sidecar {path} must hold one JSON object. Correct or remove it.")
-    return {key.strip().lower(): value for key, value in keys.items() if value is not None}
-
-
-def _per_frame(path: Path, keys: dict[str, Any], key: str, frames: int) -> FloatArray | None:
-    if key.lower() not in keys:
+def _per_frame(sidecars: _Sidecars, key: str, frames: int) -> FloatArray | None:
+    if key.lower() not in sidecars:
         return None
-    value = keys[key.lower()]
+    value, path = sidecars[key.lower()]
     if not isinstance(value, list):
         value = [value] * (frames if key == "FrameDuration" else 1)
     numbers = _numbers(value)
@@ -92,13 +94,20 @@ def _numbers(values: list[Any]) -> FloatArray | None:
     return as_numbers([str(x) if isinstance(x, int | float | str) else "" for x in values])
 
 
-def _decay(path: Path, keys: dict[str, Any], frames: int) -> FloatArray | None:
-    """Return the decay factors. Converters use two keys, and may leave a single value in one of them."""
-    listed = [keys[key] for key in ("decaycorrectionfactor", "decayfactor") if key in keys]
-    for value in listed:
-        numbers = _numbers(value) if isinstance(value, list) else None
-        if numbers is not None and len(numbers) == frames and numbers.min() > 0:
+def _listed(sidecars: _Sidecars, key: str, frames: int) -> FloatArray | None:
+    """Return a number per frame, if the key has that. Converters may leave a single value in it."""
+    value = sidecars[key][0] if key in sidecars else None
+    return _numbers(value) if isinstance(value, list) and len(value) == frames else None
+
+
+def _decay(sidecars: _Sidecars, frames: int) -> FloatArray | None:
+    if "imagedecaycorrected" in sidecars and sidecars["imagedecaycorrected"][0] is False:
+        return None
+    keys = [key for key in ("decaycorrectionfactor", "decayfactor") if key in sidecars]
+    for key in keys:
+        if (numbers := _listed(sidecars, key, frames)) is not None and numbers.min() > 0:
             return numbers
-    if listed:
-        warn(f"The decay factors in {path.name} are not one positive number per frame, and were not used.")
+    if keys:
+        name = sidecars[keys[0]][1].name
+        warn(f"The decay factors in {name} are not one positive number per frame, and were not used.")
     return None

@@ -8,10 +8,12 @@ import numpy as np
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import Array, FloatArray
+from .._landmarks._wording import counted
 from .._limits import MOST_FRAMES, check_at_most
 from ._sequence import ImageSequence
 
 _OVERLAP_BY_ROUNDING = 0.1  # share of a frame; scanners round the start times
+_LONGEST_ROUNDING = 2.0  # seconds
 
 
 def check_frame_count(source: object, frames: int, slices: int) -> None:
@@ -65,5 +67,14 @@ def checked_sequence(
             warn(
                 f"In {source}, {overlaps.size} frames last beyond the start of the next, first frame "
                 f"{overlaps[0] + 1}. Check the timing and its unit."
+            )
+        pauses = steps - durations[:-1]
+        gaps = np.flatnonzero(pauses > np.minimum(_OVERLAP_BY_ROUNDING * durations[:-1], _LONGEST_ROUNDING))
+        if gaps.size:
+            longest = gaps[pauses[gaps].argmax()]
+            warn(
+                f"{source} has {counted(gaps.size, 'gap')} between its frames, the longest of "
+                f"{pauses[longest]:.4g} s after frame {longest + 1}. Check that no frame is missing, and "
+                "that the patient did not move meanwhile."
             )
     return sequence

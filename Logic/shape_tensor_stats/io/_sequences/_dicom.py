@@ -12,10 +12,11 @@ from ..._types import Array, FloatArray, IntArray
 from .._limits import MOST_IMAGE_BYTES, check_at_most, check_image_size, reading
 from .._voxels import rescaled_type
 from ._checks import check_frame_count, checked_sequence
+from ._dicom_enhanced import single_images
 from ._dicom_file import DicomFile, quiet_pydicom, read_dicom
 from ._dicom_nm import Layout, layout_of, values_of
 from ._dicom_times import sort_frames
-from ._patient import blank_settings
+from ._patient import blank_record
 from ._sequence import ImageSequence
 
 _SAME_POSITION = 0.02  # mm
@@ -31,9 +32,9 @@ def read_dicom_sequence(
     with quiet_pydicom():
         files = _images([read_dicom(path) for path in tracked(paths, len(paths), parsing)])
         source = files[0].source if len(files) == 1 else str(Path(files[0].source).parent)
-        blank_settings(files[0].patient)
+        blank_record(files[0].patient)
         _check_alike(source, files)
-        layouts = [layout_of(file, detector, window) for file in files]
+        layouts = [layout_of(image, detector, window) for file in files for image in single_images(file)]
         if len(layouts) == 1:
             return _from_file(layouts[0])
         if any(layout.table.shape[1] > 1 for layout in layouts):
@@ -55,9 +56,13 @@ def _images(files: list[DicomFile]) -> list[DicomFile]:
 def _check_alike(source: str, files: list[DicomFile]) -> None:
     first = files[0]
     for file in files[1:]:
-        for keyword in ("PatientID", "Modality", "Rows", "Columns", "NumberOfFrames", "Units"):
+        for keyword in ("PatientID", "Modality", "Rows", "Columns", "Units"):
             if file.values(keyword) != first.values(keyword):
                 raise InputError(f"{source}: {first.name} and {file.name} differ in {keyword}. {_ONE_SERIES}")
+        if file.shape != first.shape and not first.values("PerFrameFunctionalGroupsSequence"):
+            raise InputError(
+                f"{source}: {first.name} and {file.name} differ in NumberOfFrames. {_ONE_SERIES}"
+            )
 
 
 def _from_file(layout: Layout) -> ImageSequence:
@@ -65,7 +70,7 @@ def _from_file(layout: Layout) -> ImageSequence:
     slices, frames = layout.table.shape
     check_frame_count(file.source, frames, slices)
     data = np.empty((*file.shape[:2], slices, frames), _type([layout]), order="F")
-    _fill(data, layout)
+    _fill(data, layout, file.name)
     return checked_sequence(file.name, data, file.affine(layout.placed), layout.fields | values_of(file))
 
 
@@ -81,7 +86,11 @@ def _from_series(source: str, layouts: list[Layout], progress: Progress) -> Imag
     check_image_size(source, shape, 4)
     data = np.empty(shape, _type(layouts), order="F")
     for (row, frame), index in tracked(np.ndenumerate(table), table.size, progress):
-        _fill(data[:, :, row * depth : (row + 1) * depth, frame : frame + 1], layouts[index])
+        _fill(data[:, :, row * depth : (row + 1) * depth, frame : frame + 1], layouts[index], name)
+    if len(units := {layout.file.scale.unit for layout in layouts} - {None}) > 1:
+        raise InputError(
+            f"The images in {source} differ in unit: {', '.join(sorted(map(str, units)))}. {_ONE_SERIES}"
+        )
     described = [values_of(layout.file) for layout in layouts]
     least_raw = next((values for values in described if not values.get("raw_counts")), described[0])
     return checked_sequence(name, data, affine, fields | least_raw)
@@ -135,12 +144,10 @@ def _type(layouts: list[Layout]) -> np.dtype:
     first, files = layouts[0], [layout.file for layout in layouts]
     kinds = {(file.number("BitsAllocated"), file.number("PixelRepresentation")) for file in files}
     bits, signed = next(iter(kinds))
-    if len(kinds) == 1 and bits in (8, 16, 32) and all(file.rescale == (1, 0) for file in files):
+    if len(kinds) == 1 and bits in (8, 16, 32) and not any(file.scale.pieces for file in files):
         return np.dtype(f"{'int' if signed else 'uint'}{bits:.0f}")
     return np.dtype(rescaled_type((*first.file.shape[:2], first.table.size, len(layouts))))
 
 
-def _fill(target: Array, layout: Layout) -> None:
-    values = layout.file.pixels()[:, :, layout.table]
-    slope, intercept = layout.file.rescale
-    target[...] = values if (slope, intercept) == (1, 0) else values * slope + intercept
+def _fill(target: Array, layout: Layout, name: str) -> None:
+    target[...] = layout.file.scale.apply(layout.file.pixels()[:, :, layout.table], name)

@@ -10,7 +10,7 @@ import re
 import tempfile
 import warnings
 import zlib
-from collections.abc import Iterator, MutableSequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import InputError
-from ..._record import current_record, record_input
+from ..._record import current_record, record_input, warn
 from ..._types import Array, FloatArray
 from .._limits import (
     BEST_DEFLATE_RATIO,
@@ -32,56 +32,26 @@ from .._limits import (
 )
 from .._stored import LPS_TO_RAS, grid_affine
 from .._voxels import GZIP_MAGIC
+from ._dicom_elements import Elements, damage
+from ._dicom_values import Scale, scale_of
 from ._patient import blanked, patient_pattern
 
 _DEFLATED = b"1.2.840.10008.1.2.1.99"
 _IMPLICIT, _EXPLICIT = "1.2.840.10008.1.2", "1.2.840.10008.1.2.1"
-_UNITS = {"BQML": "Bq/mL", "CNTS": "counts", "CPS": "counts/s", "GML": "g/mL", "PROPCPS": "∝ counts/s"}
+_FIRST_FRAGMENT = (b"\xff\xd8", b"\xff\x4f")  # of a JPEG, and of a JPEG 2000
+_PER_FRAME = (
+    "PerFrameFunctionalGroupsSequence",
+    "TimeSliceVector",
+    "TimeSlotVector",
+    "SliceVector",
+    "DetectorVector",
+    "EnergyWindowVector",
+    "FrameTimeVector",
+)
 _PIXEL_ELEMENTS = (
-    "SamplesPerPixel PhotometricInterpretation NumberOfFrames Rows Columns BitsAllocated BitsStored HighBit "
+    "SamplesPerPixel PhotometricInterpretation Rows Columns BitsAllocated BitsStored HighBit "
     "PixelRepresentation PixelData"
 )
-
-
-@dataclass(frozen=True, eq=False)
-class Elements:
-    """A data set, or an item of a sequence in it. Absent and empty elements are alike."""
-
-    source: str
-    dataset: Any
-
-    def values(self, keyword: str) -> list[Any]:
-        with _damage(self.source, f"its element {keyword} cannot be read"):
-            value = self.dataset.get(keyword)
-            if isinstance(value, MutableSequence):
-                return list(value)
-            return [] if value is None or value == "" else [value]
-
-    def words(self, keyword: str) -> list[str]:
-        return [str(value).strip().upper() for value in self.values(keyword)]
-
-    def word(self, keyword: str) -> str:
-        return next(iter(self.words(keyword)), "")
-
-    def numbers(self, keyword: str, count: int | None = None) -> FloatArray | None:
-        values = self.values(keyword)
-        with _damage(self.source, f"its element {keyword} does not hold the numbers that it should"):
-            numbers = np.array([float(value) for value in values])
-            if values and (count not in (None, len(values)) or not (np.abs(numbers) < 1e100).all()):
-                raise ValueError(keyword)
-        return numbers if values else None
-
-    def number(self, keyword: str) -> float | None:
-        numbers = self.numbers(keyword, 1)
-        return None if numbers is None else float(numbers[0])
-
-    def items(self, keyword: str) -> list["Elements"]:
-        return [Elements(self.source, item) for item in self.values(keyword)]
-
-    def item(self, keyword: str, number: int = 1) -> "Elements":
-        """Return an item of a sequence, counting from 1; an empty one if there is none."""
-        items = self.items(keyword)
-        return items[number - 1] if 1 <= number <= len(items) else Elements(self.source, {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,50 +68,47 @@ class DicomFile(Elements):
     def shape(self) -> tuple[int, int, int]:
         """The numbers of columns, rows and frames."""
         columns, rows = (int(self.number(keyword) or 0) for keyword in ("Columns", "Rows"))
-        return columns, rows, int(self.number("NumberOfFrames") or 1)
+        size = columns * rows * max(1, int(self.number("BitsAllocated") or 8) // 8)
+        return columns, rows, self._frame_count(size * int(self.number("SamplesPerPixel") or 1))
 
     @cached_property
-    def rescale(self) -> tuple[float, float]:
-        """The slope and intercept. Quantitative SPECT gives them as a mapping to real-world values."""
-        slope, intercept = self.number("RescaleSlope"), self.number("RescaleIntercept")
-        if slope in (None, 1) and not intercept:
-            mapping = self.item("RealWorldValueMappingSequence")
-            slope, intercept = (mapping.number(f"RealWorldValue{part}") for part in ("Slope", "Intercept"))
-        return 1.0 if slope is None else slope, intercept or 0.0
-
-    @property
-    def unit(self) -> str | None:
-        code = self.item("RealWorldValueMappingSequence").item("MeasurementUnitsCodeSequence")
-        return _UNITS.get(self.word("Units") or code.word("CodeValue").replace("/", ""))
+    def scale(self) -> Scale:
+        return scale_of(self)
 
     def check_pixels(self) -> None:
         """Refuse pixels that we cannot use, or that the file does not hold."""
         if (self.number("SamplesPerPixel") or 1) != 1 or self.word("PhotometricInterpretation")[:3] == "PAL":
             raise InputError(f"{self.source} is a colour picture, such as a screen capture. Give the scan.")
-        if self.values("PerFrameFunctionalGroupsSequence") or "MOSAIC" in self.words("ImageType"):
-            raise InputError(f"{self.source} is enhanced or mosaic DICOM. Convert it to NIfTI with dcm2niix.")
+        if "MOSAIC" in self.words("ImageType"):
+            raise InputError(f"{self.source} is mosaic DICOM. Convert it to NIfTI with dcm2niix.")
         size = check_image_size(self.source, self.shape, max(1, int(self.number("BitsAllocated") or 8) // 8))
-        with _damage(self.source, "it has no pixel data"):
+        with damage(self.source, "it has no pixel data"):
             held = len(self.dataset.PixelData) * (BEST_DEFLATE_RATIO if self._is_compressed() else 1)
+        if held < size and self.shape[2] > 1:
+            raise InputError(
+                f"{self.source} is cut short, or its Number of Frames is wrong: its pixels do not fill the "
+                f"{self.shape[2]} frames that it states. Copy or export it again."
+            )
         check_holds(self.source, size, held)
 
     def pixels(self) -> Array:
         """Return the stored values, as (columns, rows, frames). Each call decodes them anew."""
         import pydicom
 
-        with _damage(self.source, "its pixels cannot be decoded"):
+        with damage(self.source, "its pixels cannot be decoded"):
             bare = pydicom.Dataset()
             bare.file_meta = pydicom.dataset.FileMetaDataset()
             bare.file_meta.TransferSyntaxUID = self.dataset.file_meta.TransferSyntaxUID
             for keyword in _PIXEL_ELEMENTS.split():
                 if self.values(keyword):
                     bare.add(self.dataset[keyword])
+            bare.NumberOfFrames = self.shape[2]
             try:
                 values = bare.pixel_array
             except RuntimeError:  # pydicom has no decoder of its own for lossless JPEG
                 values = _decoded_by_itk(bare)
             values = values.astype(values.dtype.newbyteorder("="), copy=False)
-            return values.reshape(self.shape[::-1]).T
+            return values.reshape(-1, *self.shape[1::-1])[: self.shape[2]].T
 
     def affine(self, placed: Elements, step: FloatArray | None = None) -> FloatArray:
         """Return the voxel-to-RAS matrix, with the position and orientation that ``placed`` gives.
@@ -160,6 +127,43 @@ class DicomFile(Elements):
             step = np.cross(along_row, down) * thickness
         axes = np.column_stack([along_row * between_columns, down * between_rows, step])
         return LPS_TO_RAS @ grid_affine(self.source, axes, np.zeros(3) if origin is None else origin)
+
+    def _frame_count(self, frame_bytes: int) -> int:
+        """Return Number of Frames, unless the pixel data hold another count that nothing else contradicts."""
+        try:
+            stated = max(int(self.number("NumberOfFrames") or 0), 0)
+        except InputError:
+            stated = 0
+        held = self._frames_held(frame_bytes, stated)
+        if held == (stated or 1):
+            return held
+        indexed = {len(self.values(keyword)) for keyword in _PER_FRAME} - {0, 1}
+        if stated in indexed or (not held and (stated or not indexed)):
+            return stated or 1
+        if not held or (indexed and held not in indexed):
+            raise InputError(
+                f"The Number of Frames of {self.source} is wrong or absent, and its pixel data do not hold "
+                f"the {max(indexed)} frames that it lists. It may be cut short; copy or export it again."
+            )
+        said = f"gives its Number of Frames as {stated}" if stated else "gives no Number of Frames"
+        warn(f"{self.name} {said}. Its pixel data hold {held}, which were read.")
+        return held
+
+    def _frames_held(self, frame_bytes: int, stated: int) -> int:
+        """Return how many frames the pixel data hold, or 0 if they do not tell."""
+        with damage(self.source, "it has no pixel data"):
+            data = self.dataset.PixelData or b""
+            if not self._is_compressed():
+                whole, rest = divmod(len(data), max(frame_bytes, 1))
+                is_cut = whole < stated and rest > frame_bytes % 2  # one byte may pad it to an even length
+                return 0 if is_cut else whole
+        starts, at = [], 0
+        while data[at : at + 4] == b"\xfe\xff\x00\xe0":  # an item; the first is the table of offsets
+            starts.append(data[at + 8 : at + 10])
+            at += 8 + int.from_bytes(data[at + 4 : at + 8], "little")
+        if at > len(data):
+            return 0
+        return sum(start in _FIRST_FRAGMENT for start in starts[1:]) or len(starts[1:])
 
     def _is_compressed(self) -> bool:
         return bool(self.dataset.file_meta.TransferSyntaxUID.is_compressed)
@@ -182,7 +186,7 @@ def read_dicom(path: Path) -> DicomFile:
         content = _gunzipped(path, stored) if stored.startswith(GZIP_MAGIC) else stored
         if _DEFLATED in content[:4096]:
             _check_deflated(path, content)
-    with _damage(str(path), "it cannot be parsed as DICOM"):
+    with damage(str(path), "it cannot be parsed as DICOM"):
         dataset = pydicom.dcmread(io.BytesIO(content), force=True)
         if "TransferSyntaxUID" not in dataset.file_meta:
             syntax = _EXPLICIT if content[4:6].isalpha() else _IMPLICIT
@@ -207,16 +211,6 @@ def quiet_pydicom() -> Iterator[None]:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module=r"pydicom\b")
         yield
-
-
-@contextmanager
-def _damage(source: str, fault: str) -> Iterator[None]:
-    try:
-        yield
-    except (InputError, MemoryError):
-        raise
-    except Exception:  # pydicom raises errors of every class
-        raise InputError(f"{source} is damaged or cut short: {fault}. Copy or export it again.") from None
 
 
 def _gunzipped(path: Path, stored: bytes) -> bytes:

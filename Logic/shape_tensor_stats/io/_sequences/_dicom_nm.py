@@ -9,7 +9,8 @@ from ..._errors import InputError
 from ..._record import warn
 from ..._types import FloatArray, IntArray
 from ._checks import chosen
-from ._dicom_file import DicomFile, Elements
+from ._dicom_elements import Elements
+from ._dicom_file import DicomFile
 
 _VECTORS = {
     0x00540010: "EnergyWindowVector",
@@ -90,14 +91,23 @@ def values_of(file: DicomFile) -> dict[str, Any]:
     if (
         modality in ("PT", "MR", "CT")
         or any("RECON" in word for word in kind)
-        or file.rescale != (1, 0)
+        or file.scale.pieces
         or _SCALING_CORRECTIONS & set(file.words("CorrectedImage"))
-        or file.unit not in (None, "counts")
+        or file.scale.unit not in (None, "counts")
     ):
-        return {"unit": file.unit, "raw_counts": False}
+        return {"unit": file.scale.unit, "raw_counts": False}
     if modality == "NM" and "ORIGINAL" in kind:
         return {"unit": "counts", "raw_counts": True}
-    return {"unit": file.unit}
+    return {"unit": file.scale.unit}
+
+
+def duration_of(file: DicomFile) -> float | None:
+    """Return for how many ms a file that is one frame counted: in all its rotations, or in its one phase."""
+    stated, rotations = file.number("ActualFrameDuration"), file.items("RotationInformationSequence")
+    views = [(own.number("ActualFrameDuration"), own.number("NumberOfFramesInRotation")) for own in rotations]
+    if views and stated in (None, 0, views[0][0]) and all(each and count for each, count in views):
+        return float(np.array(views).prod(axis=1).sum())
+    return stated or file.item("PhaseInformationSequence").number("ActualFrameDuration")
 
 
 def _vectors(file: DicomFile) -> dict[str, IntArray]:

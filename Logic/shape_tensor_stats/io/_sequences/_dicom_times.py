@@ -10,8 +10,10 @@ import numpy as np
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import FloatArray, IntArray
+from ._dicom_elements import Elements
 from ._dicom_file import DicomFile
-from ._dicom_nm import Layout
+from ._dicom_nm import Layout, duration_of
+from ._reference_times import contradict, starts_from_references
 
 _DAY = 86400.0
 _SETTINGS = {
@@ -21,8 +23,10 @@ _SETTINGS = {
     "FlipAngle": "Flip angle (°)",
     "DiffusionBValue": "b-value (s/mm²)",
 }
-# Instance Number is not among them: vendors reverse and shuffle it.
-_CLOCKS = ("AcquisitionTime", "ImageIndex", "FrameReferenceTime", "TriggerTime", "TemporalPositionIdentifier")
+_CLOCKS = ("AcquisitionTime", "FrameReferenceTime", "ImageIndex", "TemporalPositionIdentifier", "TriggerTime")
+_GATES = ("TemporalPositionIdentifier", "TriggerTime", "ImageIndex")
+# The last resort, since vendors reverse and shuffle them.
+_COUNTERS = {"AcquisitionNumber": "Acquisition Number", "InstanceNumber": "Instance Number"}
 
 
 def sort_frames(source: str, layouts: Sequence[Layout], table: IntArray) -> tuple[IntArray, dict[str, Any]]:
@@ -30,10 +34,11 @@ def sort_frames(source: str, layouts: Sequence[Layout], table: IntArray) -> tupl
     first = layouts[0].file
     gated = "GATED" in first.words("SeriesType") or (first.number("CardiacNumberOfImages") or 0) > 1
     varied = [key for key in _SETTINGS if len(np.unique(_values(layouts, key))) > 1]
-    for key in varied or (("TriggerTime", "ImageIndex") if gated else _CLOCKS):
+    for key in varied or (*(_GATES if gated else _CLOCKS), *_COUNTERS):
         keys = _values(layouts, key)
         ordered = np.take_along_axis(table, np.argsort(keys[table], axis=1), axis=1)
-        if (np.diff(keys[ordered], axis=1) > 0).all():
+        keys = keys[ordered]
+        if (np.diff(keys, axis=1) > 0).all() and (key not in _COUNTERS or _count_frames(layouts, keys)):
             break
     else:
         cause = f"they mix several values of {varied[0]}" if varied else "their times are missing or repeat"
@@ -41,9 +46,12 @@ def sort_frames(source: str, layouts: Sequence[Layout], table: IntArray) -> tupl
             f"The {table.shape[1]} images of each slice in {source} cannot be put in order: {cause}. Keep "
             "one series in the folder, with one copy of each file."
         )
-    keys = keys[ordered]
-    if not gated and (keys.max(axis=0)[:-1] >= keys.min(axis=0)[1:]).any():
+    if key in _COUNTERS:
+        warn(f"No time tells the frames of {source} apart, so {_COUNTERS[key]} gave their order. Check it.")
+    elif not gated and (keys.max(axis=0)[:-1] >= keys.min(axis=0)[1:]).any():
         raise InputError(f"The slices in {source} do not share their frames. Check for missing files.")
+    elif key == "TriggerTime" and not gated and _is_triggered(first):
+        warn(f"The frames of {source} were put in the order of their delays after the heart's trigger.")
     if varied:
         axis = "energy" if key == "Energy" else "other"
         return ordered, {"axis": axis, "axis_values": keys[0], "axis_label": _SETTINGS[key]}
@@ -52,8 +60,9 @@ def sort_frames(source: str, layouts: Sequence[Layout], table: IntArray) -> tupl
         values = _values(layouts, keyword)[ordered]
         return combine(values, axis=0) if np.isfinite(values).all() else None
 
-    if gated:
-        starts, durations = per_frame("TriggerTime"), per_frame("FrameTime")
+    starts = per_frame("TriggerTime")
+    if gated and (starts is None or _rise(starts) or not np.ptp(starts)):
+        starts, durations = starts if _rise(starts) else None, per_frame("FrameTime")
         return ordered, {
             "axis": "gate",
             "frame_starts": _seconds(starts),
@@ -65,30 +74,55 @@ def sort_frames(source: str, layouts: Sequence[Layout], table: IntArray) -> tupl
     return ordered, fields | {"decay_factors": decay if decay is not None and decay.min() > 0 else None}
 
 
+def _count_frames(layouts: Sequence[Layout], numbers: FloatArray) -> bool:
+    """Whether sorted (positions, frames) numbers step alike in every slice, over images of one kind."""
+    steps = np.diff(numbers, axis=1)
+    kinds = {tuple(layout.file.words("ImageType")) for layout in layouts}
+    return len(kinds) == 1 and bool((steps == steps[0]).all())
+
+
+def _is_triggered(file: DicomFile) -> bool:
+    """Whether Trigger Time is a delay after a heart beat. Otherwise GE's dynamic series use it as a clock."""
+    return bool({"CG", "PPG"} & set(file.words("ScanOptions")))
+
+
+def _rise(times: FloatArray | None) -> bool:
+    return times is not None and bool((np.diff(times) > 0).all())
+
+
 def _timing(source: str, first: DicomFile, per_frame: Callable[..., FloatArray | None]) -> dict[str, Any]:
     durations = _seconds(per_frame("ActualFrameDuration"))
     durations = durations if durations is not None and durations.all() else None
     starts, spread = per_frame("AcquisitionTime", np.min), per_frame("AcquisitionTime", np.ptp)
-    triggers = per_frame("TriggerTime", np.min)
-    if starts is not None and spread is not None and np.ptp(starts):
+    references, triggers = _seconds(per_frame("FrameReferenceTime")), per_frame("TriggerTime", np.min)
+    references = references if _rise(references) else None
+    if starts is not None and spread is not None and _rise(starts):
         if durations is not None and (spread > durations / 2).any():
             warn(f"The slices of a frame in {source} start at different times. The earliest was used.")
         starts = np.round(starts - _time_zero(first, starts[0]), 5)
-    elif triggers is not None and np.ptp(triggers):
-        starts = triggers / 1000
+        if references is not None and durations is not None and contradict(starts, references, durations):
+            warn(f"The frame reference times of {source} contradict its acquisition times, which were used.")
+    elif references is not None:
+        starts = starts_from_references(source, references, durations)
+    elif _rise(triggers) and not _is_triggered(first):
+        starts = _seconds(triggers)
+    elif (step := first.number("TemporalResolution")) and (
+        positions := per_frame("TemporalPositionIdentifier")
+    ) is not None:
+        starts = (positions - 1) * step / 1000
     elif durations is not None:
-        warn(
-            f"The files in {source} give no start times. The frames were taken to follow each other from 0 s."
-        )
+        warn(f"{source} gives no usable start times. The frames were taken to follow each other from 0 s.")
         starts = np.cumsum(durations) - durations
     else:
+        if starts is not None and np.ptp(starts):
+            warn(f"The acquisition times of {source} repeat or run backwards, so its frames have no times.")
         starts = None
     return {"frame_starts": starts, "frame_durations": durations}
 
 
 def _time_zero(file: DicomFile, first_start: float) -> float:
     """Emission images count from the series time, unless that is the time of a later reconstruction."""
-    series = _moment(file, "SeriesDate", "SeriesTime")
+    series = moment(file, "SeriesDate", "SeriesTime")
     if file.word("Modality") in ("PT", "NM") and 0 <= first_start - series < _DAY:
         return series
     return first_start
@@ -102,15 +136,17 @@ def _values(layouts: Sequence[Layout], key: str) -> FloatArray:
     """Return a number per file, NaN where there is none."""
     if key == "Energy":
         return np.array([layout.energy for layout in layouts], float)
+    if key == "ActualFrameDuration":
+        return np.array([duration_of(layout.file) for layout in layouts], float)
     if key != "AcquisitionTime":
         return np.array([layout.file.number(key) for layout in layouts], float)
-    times = np.array([_moment(layout.file, "AcquisitionDate", key) for layout in layouts])
+    times = np.array([moment(layout.file, "AcquisitionDate", key) for layout in layouts])
     if np.ptp(times // _DAY) == 0 and np.ptp(times) > 0.75 * _DAY:  # past midnight, with no change of date
         times[times % _DAY < _DAY / 2] += _DAY
     return times
 
 
-def _moment(file: DicomFile, date_keyword: str, time_keyword: str) -> float:
+def moment(file: Elements, date_keyword: str, time_keyword: str) -> float:
     """Return a date and time in seconds, or NaN. Old files write 1993.11.24 and 09:53:00."""
     time = re.fullmatch(r"(\d\d):?(\d\d)?:?(\d\d(?:\.\d*)?)?", file.word(time_keyword))
     if time is None:

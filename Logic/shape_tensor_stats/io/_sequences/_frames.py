@@ -14,6 +14,7 @@ from ..._types import Array
 from ..._volume import Volume
 from .._images import open_image
 from .._limits import check_image_size
+from .._stored import StoredImage
 from ._checks import check_frame_count
 from ._sequence import ImageSequence
 
@@ -53,12 +54,7 @@ def read_frames(paths: Sequence[Path], progress: Progress) -> ImageSequence:
     frames: list[Array] = []
     for path in tracked(paths, len(paths), progress):
         image = open_image(path) if frames else first
-        if image.components > 1:
-            raise InputError(
-                f"{path} has {image.components} values per voxel, so it is not one frame. Give it alone if "
-                "it is a sequence; save colour pictures as grey levels."
-            )
-        frame = reindex(Volume(image.read()[..., 0], image.affine), shape, first.affine)
+        frame = reindex(Volume(_scalars(image), image.affine), shape, first.affine)
         if frame is None:
             raise InputError(
                 f"{path} is not on the grid of {paths[0].name}. Frames must share their voxels; a stack of "
@@ -67,6 +63,21 @@ def read_frames(paths: Sequence[Path], progress: Progress) -> ImageSequence:
         check_image_size(path.parent, (*shape, len(paths)), frame.itemsize)
         frames.append(frame)
     return ImageSequence(np.stack(frames, axis=-1), first.affine)
+
+
+def _scalars(image: StoredImage) -> Array:
+    """Return the one value per voxel. Grey levels may be stored as three equal colours, and opaque."""
+    if image.components == 1:
+        return image.read()[..., 0]
+    if image.is_colour:
+        values = image.read()
+        colours, alpha = np.split(values, [3 if image.components > 2 else 1], axis=3)
+        if (colours == colours[..., :1]).all() and not (alpha.size and np.ptp(alpha)):
+            return colours[..., 0]
+    raise InputError(
+        f"{image.path} has {image.components} values per voxel, so it is not one frame. Give it alone if it "
+        "is a sequence; save colour pictures as grey levels."
+    )
 
 
 def _whole_numbers(path: Path) -> tuple[int, ...]:

@@ -11,7 +11,6 @@ from ..._progress import Progress, advance
 from ..._record import warn
 from ..._types import PathLike
 from .._images import IMAGE_SUFFIXES, existing_file, open_image
-from .._itk import READERS
 from .._limits import MOST_FILES, check_at_most, reading
 from .._nifti import NiftiImage
 from .._nrrd import NrrdImage
@@ -20,6 +19,7 @@ from ._bids import nifti_fields
 from ._checks import check_frame_count, checked_sequence, chosen
 from ._dicom import read_dicom_sequence
 from ._dicom_file import is_dicom
+from ._ecat import ECAT_MAGIC, read_ecat
 from ._frames import in_natural_order, read_frames
 from ._interfile import read_interfile
 from ._interfile_header import is_interfile
@@ -47,9 +47,10 @@ def read_sequence(
 
     Parameters
     ----------
-    source : a 4D NIfTI file (with its BIDS sidecar beside it, if any), a .seq.nrrd or MultiVolume NRRD, a
-        DICOM NM file or an Interfile header; or a folder or list of DICOM files, or of images that are one
-        frame each. A folder of frames is sorted by the numbers in the names; a list keeps its order.
+    source : a 4D NIfTI file (with its BIDS sidecars, if any), a .seq.nrrd or MultiVolume NRRD, a
+        DICOM NM or enhanced file, ECAT 7 or an Interfile header; or a folder or list of DICOM files, or of
+        images that are one frame each. A folder of frames is sorted by the numbers in the names; a list keeps
+        its order.
     detector, window : the camera head and the energy window, from 1. Needed where a file holds several.
     """
     for name, number in (("detector", detector), ("window", window)):
@@ -63,7 +64,10 @@ def read_sequence(
     else:
         chosen(paths[0], "detector", detector, {1: ""})
         chosen(paths[0], "window", window, {1: ""})
-        sequence = read_frames(paths, progress) if len(paths) > 1 else _read_image(paths[0])
+        if len(paths) > 1:
+            sequence = read_frames(paths, progress)
+        else:
+            sequence = read_ecat(paths[0]) if kind == "ECAT" else _read_image(paths[0])
     advance(progress, 1.0)
     return sequence
 
@@ -87,8 +91,8 @@ def _files(source: PathLike | Iterable[PathLike]) -> tuple[str, list[Path]]:
         counts = " and ".join(f"{len(files)} {kind} files" for kind, files in kinds.items())
         raise InputError(f"{where} holds {counts}. Give one file, or a folder of one kind.")
     kind, paths = kinds.popitem()
-    if kind == "Interfile" and len(paths) > 1:
-        raise InputError(f"{where} holds {len(paths)} Interfile studies. Give the header of one.")
+    if kind in ("Interfile", "ECAT") and len(paths) > 1:
+        raise InputError(f"{where} holds {len(paths)} {kind} studies. Give the file of one.")
     return kind, in_natural_order(paths) if folder and kind == "image" and len(paths) > 1 else paths
 
 
@@ -102,7 +106,11 @@ def _listed(folder: Path) -> list[Path]:
 
 
 def _kind(path: Path) -> str | None:
-    start, _ = first_bytes(path, 4096)
+    start, encoding = first_bytes(path, 4096)
+    if start.startswith(ECAT_MAGIC):
+        if encoding != "raw":
+            raise InputError(f"{path} is a compressed ECAT file. Unpack it first.")
+        return "ECAT"
     if is_interfile(start):
         return "Interfile"
     if path.name.lower().endswith(IMAGE_SUFFIXES) and start[128:132] != b"DICM":
@@ -116,15 +124,16 @@ def _read_image(path: Path) -> ImageSequence:
         raise InputError(f"{path} {_NOT_IMAGES[path.suffix.lower()]}.")
     image = open_image(path)
     check_frame_count(path, image.components, image.shape[2])
+    order = None
     if isinstance(image, NrrdImage):
         fields = nrrd_fields(image)
     elif isinstance(image, NiftiImage):
-        fields = nifti_fields(image)
-    elif path.suffix.lower() in READERS:
+        fields, order = nifti_fields(image)
+    elif image.is_picture:
         raise InputError(f"{path} is a colour picture, not a sequence of frames.")
     else:
         fields = {}
-    data = image.read()
+    data = image.read() if order is None else image.read()[..., order]
     if data.dtype.kind in "iu" and data.max() == 1 and data.min() == 0:
         warn(f"{path.name} holds only 0 and 1. If it is a stack of masks, give it as the regions instead.")
     return checked_sequence(path.name, data, image.affine, fields)
