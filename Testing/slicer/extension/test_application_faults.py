@@ -19,8 +19,10 @@ def analysed(app, study, *arguments, **settings):
     return panel
 
 
-def orientations(app):
-    return [logic.GetSliceNode().GetOrientation() for logic in app.layout_manager.slice_logics.values()]
+def normals(app):
+    """Return the world axis along which each slice view looks."""
+    matrices = (logic.GetSliceNode().GetSliceToRAS() for logic in app.layout_manager.slice_logics.values())
+    return "".join("RAS"[np.abs(slicer.util.arrayFromVTKMatrix(each)[:3, 2]).argmax()] for each in matrices)
 
 
 def test_a_plot_fits_its_axes_to_other_data(app):
@@ -63,9 +65,9 @@ def test_a_series_of_one_point_logs_no_error(app):
 
 def test_slice_views_return_to_their_planes_after_a_planar_study(app):
     analysed(app, small_studies.famis)
-    assert len(set(orientations(app))) == 1
+    assert normals(app) == "AAA"
     analysed(app, small_studies.tensor_task, "maps")
-    assert orientations(app) == ["Axial", "Coronal", "Sagittal"]
+    assert normals(app) == "SAR"
 
 
 def test_the_result_before_makes_way(app):
@@ -100,9 +102,10 @@ def test_the_users_point_list_stays_the_active_one(app):
 
 
 def test_a_report_does_not_flood_the_log(app, caplog, tmp_path):
-    panel = analysed(app, small_studies.tensor_task, "maps")
+    panel = analysed(app, small_studies.tensor_task, "select", step=3.0)
     with caplog.at_level(logging.DEBUG):  # as Slicer sets it
         app.click(panel.frame.save_report, answer=tmp_path / "report")
+    assert "Saved" in panel.frame.message.text
     assert [record.name for record in caplog.records] == []
 
 
