@@ -267,7 +267,7 @@ class Application:
         vars(slicer.util).update(
             loadUI=forms.load_ui,
             confirmOkCancelDisplay=self._ask,
-            pip_install=self.installed.append,
+            pip_install=self._install,
             mainWindow=lambda: None,
             selectModule=self.open,
             getModuleWidget=self.panel,
@@ -278,6 +278,10 @@ class Application:
     def _ask(self, text):
         self.questions.append(text)
         return self.answers.pop(0)
+
+    def _install(self, requirements):
+        self.installed.append(requirements)
+        self.qt_application.processEvents()  # Slicer 5.12 shows a dialog of its own meanwhile
 
     def _ask_path(self, parent, caption, directory="", name_filter=""):
         return str(self._ask(caption))
