@@ -20,7 +20,7 @@ class Criterion(Protocol):
         """Return A and b such that A t = −b gives the best slides t along straight ``tangents``."""
 
 
-class Bending:
+class LeastBending:
     """trace(XᵀBX), with B the mean's bending energy matrix (Bookstein 1997; Gunz et al. 2005)."""
 
     def __init__(self, mean: FloatArray) -> None:
@@ -40,7 +40,7 @@ class Bending:
         return rows[:, sliders] * (tangents @ tangents.T), np.sum(tangents * (rows @ specimen), axis=1)
 
 
-class Distance:
+class LeastDistance:
     """The squared distance from the mean once place, size and rotation are removed (Sampson et al. 1996)."""
 
     def __init__(self, mean: FloatArray) -> None:

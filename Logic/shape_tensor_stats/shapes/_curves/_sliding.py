@@ -18,10 +18,10 @@ from ..._progress import Progress, advance, stages, tracked
 from ..._record import warn
 from ..._types import FloatArray, IntArray
 from .._procrustes import as_specimens, procrustes
-from ._criteria import Bending, Criterion, Distance
+from ._criteria import LeastBending, Criterion, LeastDistance
 from ._trace import trace
 
-_CRITERIA: dict[str, Callable[[FloatArray], Criterion]] = {"bending": Bending, "procrustes": Distance}
+_CRITERIA: dict[str, Callable[[FloatArray], Criterion]] = {"bending": LeastBending, "procrustes": LeastDistance}
 _MOST_POINTS = 3000  # the equations are dense: time grows with the cube
 _MOST_ROUNDS = 8  # each with a better mean
 _MOST_STEPS = 40
@@ -76,7 +76,7 @@ def slide_semilandmarks(
     if method == "bending" and sum(len(each.indices) for each in stretches if each.closed) == given.shape[1]:
         # With nothing fixed, going round an oval is an affine change and costs no bending energy.
         starting, progress = stages(progress, 1, 1)
-        given = _slid(given, stretches, Distance, starting)
+        given = _slid(given, stretches, LeastDistance, starting)
         stretches = [_Stretch(np.append(each.indices, each.indices[0])) for each in stretches]
     return _slid(given, stretches, _CRITERIA[method], progress)
 
