@@ -18,8 +18,10 @@ from ._landmarks import (
     pair_landmarks,
     prepare_landmarks,
     read_landmarks,
+    read_sliders,
     write_landmarks,
 )
+from ._landmarks._curves import with_curves_joined as with_curves_joined
 from ._landmarks._planes import Planes as Planes
 from ._landmarks._wording import counted as counted
 from ._landmarks._wording import listed as listed
@@ -66,6 +68,7 @@ __all__ = [
     "read_segmentations",
     "read_sequence",
     "read_shape_model",
+    "read_sliders",
     "read_subjects",
     "read_summary",
     "read_surface",

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._consensus import consensus as consensus
 from ._consensus import fit_to as fit_to
+from ._consensus import median as median
 from ._curves import resample_curve as resample_curve
 from ._curves import slide_semilandmarks
 from ._missing import estimate_missing as estimate_missing
@@ -51,6 +52,8 @@ from ._templates import (
 )
 from ._templates._cohort import evenly as evenly
 from ._templates._overlap import rebuild as rebuild
+from ._templates._vertices import unmatched_meshes as unmatched_meshes
+from ._templates._vertices import vertex_sample as vertex_sample
 from ._templates._warp import Layer as Layer
 from ._templates._warp import warp_layers as warp_layers
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import shape_tensor_stats as sts
 
 from .._progress import Progress
-from ._landmarks import LandmarkSettings, LandmarkSource, read_landmarks
+from ._landmarks import LandmarkInputs, LandmarkSettings, LandmarkSource, read_occasions, slid
 from ._options import REQUIRED, option, source
 from ._shared import SubjectInputs, SubjectSettings, groups_and_covariates, subject_table
 from ._study import Result, Study
@@ -19,9 +19,11 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True)
-class OutlierInputs(SubjectInputs):
+class OutlierInputs(LandmarkInputs, SubjectInputs):
     before: LandmarkSource = source(
-        REQUIRED, "Landmarks of the first occasion: a file or a folder.", positional=True
+        REQUIRED,
+        "Landmarks or corresponding meshes of the first occasion: a file or a folder.",
+        positional=True,
     )
     after: LandmarkSource = source(
         REQUIRED, "The same subjects on the second occasion, matched by id.", positional=True
@@ -73,6 +75,8 @@ class OutlierStudy(Study[OutlierInputs, OutlierSettings, OutlierResult]):
 
     def compute(self, inputs: OutlierInputs, settings: OutlierSettings, progress: Progress) -> OutlierResult:
         pairs = self.pair(inputs, settings)
+        before, after = slid([pairs.before, pairs.after], settings)
+        pairs = replace(pairs, before=before, after=after)
         groups, covariates = groups_and_covariates(subject_table(inputs), settings, pairs.ids)
         found = sts.shapes.paired_outliers(
             pairs.before.points, pairs.after.points, groups=groups, covariates=covariates, progress=progress
@@ -82,8 +86,7 @@ class OutlierStudy(Study[OutlierInputs, OutlierSettings, OutlierResult]):
     def pair(self, inputs: OutlierInputs, settings: OutlierSettings) -> sts.io.LandmarkPairs:
         """Take the first step alone, for a look at the pairing before the run."""
         return sts.io.pair_landmarks(
-            read_landmarks(inputs.before, settings),
-            read_landmarks(inputs.after, settings),
+            *read_occasions([inputs.before, inputs.after], settings, inputs.sliders),
             by_order=settings.pair_by_order,
             missing=settings.missing,
             suspect=settings.suspect,

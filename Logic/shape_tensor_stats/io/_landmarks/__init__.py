@@ -5,6 +5,7 @@ from ._pair import LandmarkPairs, pair_landmarks
 from ._population import Landmarks
 from ._prepare import prepare_landmarks
 from ._read import read_landmarks
+from ._sliders import read_sliders
 from ._write import write_landmarks
 
 __all__ = [
@@ -14,5 +15,6 @@ __all__ = [
     "pair_landmarks",
     "prepare_landmarks",
     "read_landmarks",
+    "read_sliders",
     "write_landmarks",
 ]

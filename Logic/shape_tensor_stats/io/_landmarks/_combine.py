@@ -2,42 +2,65 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from ..._checks import check_count
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import FloatArray
 from ...shapes import consensus, fit_to
+from ._curves import equalised, with_their_curves
 from ._labels import label_keys, order_by_label
+from ._meshes import stacked_vertices
 from ._population import Landmarks, numbered
+from ._specimen import Specimen
 from ._wording import counted, listed, quoted
 
 _CLEARLY_BETTER = 0.7
 _GOOD_FIT = 0.2  # radii
 
 
-def combine_landmarks(parts: Iterable[Landmarks]) -> Landmarks:
-    """Join sets of specimens, such as the point lists of a scene, checking counts and the order of labels."""
-    rows = [
-        (own, name, part.labels) for part in parts for own, name in zip(part.points, part.ids, strict=True)
+def combine_landmarks(parts: Iterable[Landmarks], *, curve_points: int | None = None) -> Landmarks:
+    """Join sets of specimens, such as the point lists of a scene, checking counts and the order of labels.
+
+    Curves are resampled as `read_landmarks` does it.
+    """
+    specimens = [
+        Specimen(own, name, part.labels, curves=part.curves, triangles=part.triangles)
+        for part in parts
+        for own, name in zip(part.points, part.ids, strict=True)
     ]
-    if not rows:
+    if not specimens:
         raise InputError("There are no landmarks to combine.")
-    points, ids, labels = zip(*rows, strict=True)
-    return combine(points, ids, labels, ids)
+    return combine(specimens, [str(each.id) for each in specimens], curve_points)
 
 
-def combine(
-    points: Sequence[FloatArray],
-    ids: Sequence[str],
-    labels: Sequence[list[str] | None],
-    places: Sequence[str],
-) -> Landmarks:
-    """Stack specimens (k, d). ``places`` say where each is from."""
+def combine(specimens: list[Specimen], places: Sequence[str], curve_points: int | None) -> Landmarks:
+    """Stack specimens that have ids and are in world coordinates. ``places`` say where each is from."""
+    if curve_points is not None:
+        check_count(curve_points, "The number of points of a curve", minimum=3)
+    if any(each.triangles is not None for each in specimens):
+        points, triangles = stacked_vertices(
+            [each.points for each in specimens], [each.triangles for each in specimens], places
+        )
+        return Landmarks(points, [each.id for each in specimens], triangles=triangles)
+    whole = with_their_curves(specimens)
+    places = [places[row] for row in whole]
+    specimens = equalised(list(whole.values()), places, curve_points)
+    stacked = _stacked(specimens, places)
+    if len({each.curves for each in specimens}) == 1:
+        return replace(stacked, curves=specimens[0].curves)
+    warn("Only some specimens have curves, so their points were taken as landmarks.")
+    return stacked
+
+
+def _stacked(specimens: list[Specimen], places: Sequence[str]) -> Landmarks:
+    points, ids = [each.points for each in specimens], [str(each.id) for each in specimens]
     _check_counts(points, places)
     stacked = np.stack(points)
-    spelt = [tuple(own) if own and any(own) else None for own in labels]
+    spelt = [tuple(each.labels) if each.labels and any(each.labels) else None for each in specimens]
     keys_of = {own: label_keys(own) for own in set(spelt) if own}
     keys = [keys_of[own] if own else None for own in spelt]
     if not keys_of:

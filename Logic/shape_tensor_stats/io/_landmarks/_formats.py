@@ -9,8 +9,9 @@ import numpy as np
 from ..._errors import InputError
 from ..._record import record_input
 from .._limits import MOST_CELLS, MOST_LANDMARK_BYTES, MOST_LANDMARK_LINES, check_at_most
+from .._surfaces._files import is_surface
 from .._text import preview_text, read_text
-from . import _fcsv, _markups, _morphologika, _nts, _pts, _table, _tps, _workbook
+from . import _fcsv, _markups, _meshes, _morphologika, _nts, _pts, _table, _tps, _workbook
 from ._delimited import without_padding
 from ._specimen import NoLandmarksError, Options, Specimen
 
@@ -26,7 +27,9 @@ _MODEL_OR_IMAGE = re.compile(
 
 
 def format_of(path: Path) -> ModuleType | None:
-    """Return the module that reads ``path``, or None for an image, a model or another binary file."""
+    """Return the module that reads ``path``, or None for an image or another binary file."""
+    if is_surface(path):
+        return _meshes
     try:
         with path.open("rb") as file:
             start = file.read(_HEAD_BYTES)
@@ -51,6 +54,8 @@ def read_file(path: Path, module: ModuleType | None, options: Options) -> list[S
         raise NoLandmarksError(
             f"{path} is an image, a model or a binary file, not one of landmarks. {advice}"
         )
+    if module is _meshes:
+        return _meshes.read(path)
     if module is _workbook:
         specimens = _workbook.read(path, options)
     else:

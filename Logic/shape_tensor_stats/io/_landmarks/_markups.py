@@ -10,6 +10,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._types import FloatArray
 from .._limits import MOST_JSON_DEPTH
+from ._curves import curves_after
 from ._numbers import parse_numbers
 from ._population import Landmarks
 from ._specimen import LPS_TO_RAS, NoLandmarksError, Options, Specimen, stem
@@ -31,7 +32,7 @@ def recognises(head: str) -> bool:
 def read(text: str, path: Path, options: Options) -> list[Specimen]:
     nodes = [node for node in _objects(_load(text, path), "markups", path) if node.get("controlpoints")]
     lists = [node for node in nodes if _word(node, "type", "fiducial") == "fiducial"]
-    curves = [node for node in nodes if _word(node, "type", "") in ("curve", "closedcurve")]
+    curves = [node for node in nodes if _is_curve(node)]
     chosen = lists + curves if options.curves else lists or curves or nodes
     if not chosen:
         raise NoLandmarksError(f"{path} holds no points. Place the landmarks, or leave the file out.")
@@ -114,7 +115,18 @@ def _specimen(
     cells = [cell for i, point in enumerate(points) for cell in _position(point, f"{path}, point {i + 1}")]
     values = parse_numbers(cells, lambda i: f"{path}, point {i // 3 + 1}", options.decimal or "point")
     labels = [str(point.get("label") or "").strip() for point in points]
-    return Specimen(values.reshape(-1, 3), name, labels, system == "lps", _MILLIMETRES.get(unit), (*notes,))
+    blocks = [(len(node["controlpoints"]), _is_closed(node)) for node in nodes if _is_curve(node)]
+    curves = curves_after(len(points) - sum(size for size, _ in blocks), blocks)
+    scale = _MILLIMETRES.get(unit)
+    return Specimen(values.reshape(-1, 3), name, labels, system == "lps", scale, (*notes,), curves)
+
+
+def _is_curve(node: dict[str, Any]) -> bool:
+    return _word(node, "type", "") == "curve" or _is_closed(node)
+
+
+def _is_closed(node: dict[str, Any]) -> bool:
+    return _word(node, "type", "") == "closedcurve"
 
 
 def _unit(node: dict[str, Any]) -> str:

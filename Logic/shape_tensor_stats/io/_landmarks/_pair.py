@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..._errors import InputError
 from ..._record import warn
-from ...shapes import consensus, fit_to
+from ...shapes import consensus, fit_to, vertex_sample
 from ._combine import combine_landmarks
 from ._matching import match_ids, shared_id
 from ._planes import Planes
@@ -65,7 +65,7 @@ def pair_landmarks(
     firsts, seconds = [before.ids[row] for row in rows], [after.ids[row] for row in rows.values()]
     unpaired = _unpaired(before, set(rows), "first") + _unpaired(after, set(rows.values()), "second")
     pooled = combine_landmarks(
-        Landmarks(side.points[list(own)], [f"{name} ({occasion})" for name in ids], side.labels)
+        replace(side, points=side.points[list(own)], ids=[f"{name} ({occasion})" for name in ids])
         for side, own, ids, occasion in (
             (before, rows, firsts, "before"),
             (after, rows.values(), seconds, "after"),
@@ -74,12 +74,13 @@ def pair_landmarks(
     pooled, kept = prepare_occasions(pooled, 2, missing=missing, suspect=suspect)
     firsts, seconds = ([ids[row] for row in kept[: len(kept) // 2]] for ids in (firsts, seconds))
     first, second = np.split(pooled.points, 2)
-    shape = consensus(first)
-    if np.median(fit_to(second, shape).misfits - fit_to(first, shape).misfits) > _UNLIKE_RADII:
+    some = np.split(pooled.points[:, vertex_sample(len(pooled.labels))], 2)
+    shape = consensus(some[0])
+    if np.median(fit_to(some[1], shape).misfits - fit_to(some[0], shape).misfits) > _UNLIKE_RADII:
         warn("The two occasions are very unlike in shape. Check that their landmarks are in the same order.")
     shared = [a if a == b else shared_id(a, b) for a, b in zip(firsts, seconds, strict=True)]
     ids = shared if all(shared) and len(set(shared)) == len(shared) and not by_order else firsts
-    earlier, later = Landmarks(first, firsts, pooled.labels), Landmarks(second, seconds, pooled.labels)
+    earlier, later = replace(pooled, points=first, ids=firsts), replace(pooled, points=second, ids=seconds)
     return LandmarkPairs(earlier, later, ids, unpaired, Planes.of(later, after))
 
 

@@ -8,10 +8,19 @@ import numpy as np
 from ..._checks import check_choice
 from ..._errors import InputError
 from ..._record import warn
-from ..._types import BoolArray
-from ...shapes import Screening, estimate_missing, flat_axis, reference_shape, screen
+from ..._types import BoolArray, IntArray
+from ...shapes import (
+    Screening,
+    estimate_missing,
+    flat_axis,
+    reference_shape,
+    screen,
+    unmatched_meshes,
+    vertex_sample,
+)
 from ._faults import copies, doubts, grave_faults, points_named
-from ._population import Landmarks, select
+from ._meshes import USE_CORRESPOND
+from ._population import Landmarks, select, with_columns
 from ._wording import counted, listed, option
 
 _ON_MISSING = ("refuse", "drop-landmarks", "drop-specimens", "estimate")
@@ -29,8 +38,8 @@ def prepare_landmarks(landmarks: Landmarks, *, missing: str = "refuse", suspect:
     ----------
     missing : what to do about missing points: "refuse", "drop-landmarks", "drop-specimens", or "estimate"
         them by a thin-plate spline from the mean shape.
-    suspect : what to do about specimens that are mirrored, in another unit or have a wild point: "refuse",
-        "drop" or "keep".
+    suspect : what to do about specimens that are mirrored, in another unit or have a wild point, and meshes
+        whose vertices do not correspond: "refuse", "drop" or "keep".
     """
     return prepare_occasions(landmarks, 1, missing=missing, suspect=suspect)[0]
 
@@ -45,7 +54,13 @@ def prepare_occasions(
     check_choice(missing, _ON_MISSING, "missing")
     check_choice(suspect, _ON_SUSPECT, "suspect")
     pooled = _flattened(pooled)
-    dropped = _screened(pooled, occasions, missing, suspect)
+    if pooled.triangles is None:
+        dropped = _screened(pooled, occasions, missing, suspect)
+    else:
+        dropped = _unmatched(pooled, pooled.triangles, suspect)
+        dropped |= _screened(
+            with_columns(pooled, vertex_sample(len(pooled.labels))), occasions, missing, suspect
+        )
     if missing == "drop-specimens":
         incomplete = np.isnan(pooled.points).any(axis=(1, 2))
         _say_dropped("specimen", [pooled.ids[row] for row in np.flatnonzero(incomplete)])
@@ -70,7 +85,7 @@ def _flattened(landmarks: Landmarks) -> Landmarks:
     if axis is None:
         return landmarks
     warn(f"Each specimen has one {'xyz'[axis]} for all its landmarks, so the data are analysed in 2D.")
-    return Landmarks(np.delete(landmarks.points, axis, axis=2), landmarks.ids, landmarks.labels)
+    return replace(landmarks, points=np.delete(landmarks.points, axis, axis=2), triangles=None)
 
 
 def _allowing_growth(found: Screening, occasions: int) -> Screening:
@@ -106,6 +121,28 @@ def _screened(landmarks: Landmarks, occasions: int, missing: str, suspect: str) 
     return suspects & (suspect == "drop")
 
 
+def _unmatched(meshes: Landmarks, triangles: IntArray, suspect: str) -> BoolArray:
+    """Refuse or warn of meshes whose vertices do not correspond. Returns those to drop."""
+    sure, perhaps = unmatched_meshes(meshes.points, triangles)
+    ids = np.array(meshes.ids, dtype=object)
+    if sure.any():
+        fault = (
+            f"The vertices of {sure.sum()} of {len(ids)} meshes do not correspond to the others', although "
+            f"they are equally many: {listed(ids[sure])}."
+        )
+        if suspect == "refuse" or (suspect == "drop" and sure.mean() >= 0.5):
+            raise InputError(
+                f"{fault} {USE_CORRESPOND} If they do correspond, set {option('suspect')} to keep."
+            )
+        warn(f"{fault} These were {'dropped' if suspect == 'drop' else 'kept, and may spoil the results'}.")
+    if perhaps.any():
+        warn(
+            f"The vertices of {listed(ids[perhaps])} may not correspond to the others': these meshes fit "
+            "a typical one far better as surfaces than vertex for vertex."
+        )
+    return sure & (suspect == "drop")
+
+
 def _say_dropped(noun: str, names: Sequence[str]) -> None:
     if names:
         warn(f"Dropped {counted(len(names), noun)} with missing points: {listed(names, 12)}.")
@@ -120,7 +157,7 @@ def _without_incomplete_landmarks(landmarks: Landmarks) -> Landmarks:
             f"Set {_MISSING} to estimate or drop-specimens."
         )
     _say_dropped("landmark", labels[~complete].tolist())
-    return Landmarks(landmarks.points[:, complete], landmarks.ids, labels[complete])
+    return landmarks if complete.all() else with_columns(landmarks, np.flatnonzero(complete))
 
 
 def _estimated(landmarks: Landmarks, blocks: Sequence[np.ndarray]) -> Landmarks:
@@ -152,4 +189,4 @@ def _estimated(landmarks: Landmarks, blocks: Sequence[np.ndarray]) -> Landmarks:
         f"Estimated {counted(gaps.sum(), 'missing point')} by a thin-plate spline from the mean shape: "
         f"{points_named(landmarks, gaps)}. Estimated points vary less than measured ones."
     )
-    return Landmarks(points, landmarks.ids, landmarks.labels)
+    return replace(landmarks, points=points)

@@ -4,6 +4,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
 
@@ -33,12 +34,15 @@ def read_landmarks(
     layout: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    curve_points: int | None = None,
 ) -> Landmarks:
     """Read the landmarks of a file, a folder, a pattern such as ``scans/*_pre.fcsv``, or a list of these.
 
     The format is told from the content: Slicer's .mrk.json and .fcsv, wide and long tables (CSV, .xlsx,
     MorphoJ), TPS, NTS, Morphologika, or IDAV .pts. Slicer's formats come back in RAS millimetres, the others
     in their own axes. Missing points are NaN. Pass the result through `prepare_landmarks` before an analysis.
+
+    Surface models whose vertices correspond give a landmark per vertex, and ``triangles``.
 
     Parameters
     ----------
@@ -52,6 +56,8 @@ def read_landmarks(
         row per landmark with the specimens side by side.
     decimal : "point" or "comma", where a value such as 1,234 can be read two ways.
     encoding : the code page of files that are not Unicode.
+    curve_points : resample every curve to this many points. By default only a curve whose number of points
+        varies is resampled, to the median number or at most 100.
     """
     options = Options(dimension, missing_code, curves, ignore_scale, sheet, layout, decimal, encoding)
     found = _without_copies(read_sources(source, options))
@@ -65,7 +71,10 @@ def read_landmarks(
     places = [f"{i} in {p}" if per_file[p] > 1 else str(p) for i, (p, _) in zip(ids, found, strict=True)]
     if dimension is not None:
         points = [_in_dimension(own, dimension, place) for own, place in zip(points, places, strict=True)]
-    return combine(points, ids, [specimen.labels for specimen in specimens], places)
+    settled = [
+        replace(each, points=own, id=name) for each, own, name in zip(specimens, points, ids, strict=True)
+    ]
+    return combine(settled, places, curve_points)
 
 
 def _without_copies(found: list[tuple[Path, Specimen]]) -> list[tuple[Path, Specimen]]:
@@ -136,7 +145,7 @@ def _without_codes(specimens: list[Specimen], ids: list[str], options: Options) 
     """Return each specimen's points as written, with NaN for those whose every coordinate is a code."""
     points = [specimen.points.copy() for specimen in specimens]
     named = options.missing_code
-    if named is not None and math.isnan(named):
+    if (named is not None and math.isnan(named)) or specimens[0].triangles is not None:
         return points
     for code in dict.fromkeys(_USUAL_CODES if named is None else (*_USUAL_CODES, named)):
         coded = [(own == code).all(axis=1) for own in points]

@@ -10,6 +10,7 @@ from ..._errors import InputError
 from ..._record import warn
 from ..._types import PathLike
 from .._limits import MOST_FILES
+from . import _meshes
 from ._formats import TABLES, format_of, read_file
 from ._specimen import NoLandmarksError, Options, Specimen
 from ._wording import counted, listed, natural_key
@@ -48,7 +49,7 @@ def _read_source(path: Path, options: Options) -> dict[Path, list[Specimen]]:
             warn(f"The landmarks were found in sub-folders of {path.name}: {listed(folders)}.")
         if not found:
             raise InputError(
-                f"{path} holds no landmark files (.mrk.json, .fcsv, CSV, .xlsx, TPS, NTS, .pts)."
+                f"{path} holds no landmark files (.mrk.json, .fcsv, CSV, .xlsx, TPS, NTS, .pts) or meshes."
             )
         return found
     matches = map(Path, glob.iglob(str(path), recursive=True))  # noqa: PTH207 (Windows shells leave * to us)
@@ -58,20 +59,29 @@ def _read_source(path: Path, options: Options) -> dict[Path, list[Specimen]]:
 
 
 def _read_among(entries: Iterable[Path], folder: Path | None, options: Options) -> dict[Path, list[Specimen]]:
-    """Read the landmark files among ``entries``. Beside files of a landmark format, tables are not read."""
+    """Read the landmark files among ``entries``. Beside files of a landmark format, tables are not read.
+
+    Surface models are read where there are no landmarks, whatever tables of subjects lie beside them.
+    """
     formats = {path: format_of(path) for path in _candidates(entries, folder)}
-    evident = [path for path, module in formats.items() if module not in (None, *TABLES)]
+    evident = [path for path, module in formats.items() if module not in (None, _meshes, *TABLES)]
     tables = [
         path
         for path, module in formats.items()
         if module in TABLES and path.suffix.lower() in _TABLE_SUFFIXES and path.stem.lower() not in _NOTES
     ]
+    meshes = [path for path, module in formats.items() if module is _meshes]
     found = {path: read_file(path, formats[path], options) for path in evident}
     for path in () if evident else tables:
         try:
             found[path] = read_file(path, formats[path], options)
         except NoLandmarksError:
             continue
+        except InputError:
+            if len(meshes) < 2:
+                raise
+    if meshes and not evident and not any(len(own.points) > 2 for each in found.values() for own in each):
+        found = {path: read_file(path, _meshes, options) for path in meshes}
     suffixes = {path.suffix.lower() for path in found} - {".json", ""}
     left = [p.name for p in formats if p not in found and (p in tables or p.suffix.lower() in suffixes)]
     if found and left:

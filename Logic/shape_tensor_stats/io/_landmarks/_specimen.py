@@ -6,7 +6,8 @@ from pathlib import Path
 
 from ..._checks import check_choice
 from ..._errors import InputError
-from ..._types import FloatArray
+from ..._types import FloatArray, IntArray
+from ._population import Curves
 from ._wording import option
 
 LPS_TO_RAS = (-1.0, -1.0, 1.0)
@@ -51,6 +52,7 @@ class Specimen:
     lps : whether x and y must change sign to be RAS.
     scale : what the file says to multiply by, if anything.
     notes : what was assumed or left out. Equal notes of many files become one warning.
+    curves, triangles : as in `Landmarks`.
     """
 
     points: FloatArray
@@ -59,6 +61,8 @@ class Specimen:
     lps: bool = False
     scale: float | None = None
     notes: tuple[str, ...] = ()
+    curves: Curves = ()
+    triangles: IntArray | None = None
 
 
 def stem(path: Path) -> str:

@@ -8,10 +8,11 @@ from pathlib import Path, PureWindowsPath
 import numpy as np
 
 from ..._errors import InputError
+from ._curves import curves_after
 from ._delimited import Row
 from ._grid import is_counter
 from ._numbers import is_missing, is_number, parse_count, parse_numbers, split_numbers
-from ._population import Landmarks
+from ._population import Curves, Landmarks
 from ._specimen import Options, Specimen
 from ._wording import counted, listed, option, quoted
 
@@ -63,8 +64,8 @@ def read(text: str, path: Path, options: Options) -> list[Specimen]:
             f"({listed(unscaled, 3)}). Add it, or read all in pixels with {option('ignore_scale')}"
         )
     return [
-        Specimen(own, name, scale=scale, notes=(*notes,))
-        for own, name, scale in zip(points, ids, scales, strict=True)
+        Specimen(own, name, scale=scale, notes=(*notes,), curves=_curves(record) if with_curves else ())
+        for own, name, scale, record in zip(points, ids, scales, records, strict=True)
     ]
 
 
@@ -151,6 +152,11 @@ def _landmarks_and_curves(record: _Record, path: Path) -> tuple[list[Row], list[
         )
     fixed, *curves = (_rows(block, path) for block in record.blocks)
     return fixed, [row for curve in curves for row in curve]
+
+
+def _curves(record: _Record) -> Curves:
+    """The format does not say which curves are closed."""
+    return curves_after(record.blocks[0].count, [(block.count, False) for block in record.blocks[1:]])
 
 
 def _rows(block: _Block, path: Path) -> list[Row]:

@@ -63,6 +63,10 @@ def read_declared_surface(source: PathLike) -> tuple[Surface, bool]:
     return surface, space is not None
 
 
+def is_surface(path: Path) -> bool:
+    return path.suffix.lower() in _FORMATS
+
+
 def _without_mark(data: bytes) -> bytes:
     """Undo what an editor may have done to a text file: a byte-order mark, or UTF-16."""
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -18,10 +18,13 @@ from ..._progress import Progress, advance, stages, tracked
 from ..._record import warn
 from ..._types import FloatArray, IntArray
 from .._procrustes import as_specimens, procrustes
-from ._criteria import LeastBending, Criterion, LeastDistance
+from ._criteria import Criterion, LeastBending, LeastDistance
 from ._trace import trace
 
-_CRITERIA: dict[str, Callable[[FloatArray], Criterion]] = {"bending": LeastBending, "procrustes": LeastDistance}
+_CRITERIA: dict[str, Callable[[FloatArray], Criterion]] = {
+    "bending": LeastBending,
+    "procrustes": LeastDistance,
+}
 _MOST_POINTS = 3000  # the equations are dense: time grows with the cube
 _MOST_ROUNDS = 8  # each with a better mean
 _MOST_STEPS = 40
