@@ -20,8 +20,11 @@ _MOST_SET_ASIDE = 0.25
 _SLIGHT = 0.05  # subjects of less leverage barely move each other's residuals, so are set aside together
 _LEADING = 3  # principal components in which a broad change, or a missing term, would show
 _TERM_LEVEL = 0.002  # how often each needless term is taken in, for each direction examined
-# Caps on a squared residual, in medians. Higher ones follow a variable group better, but excuse outliers.
-_CAP_OVERALL, _CAP_IN_ONE_DIRECTION = 2.5, 14.0
+_SMOOTH = 10  # principal components that hold the subjects' own ways of growing, more or less
+_CAPPED = 0.01  # share of Gaussian squares that are capped; less follows a varied group better, but excuses outliers
+_CAP_OVERALL = 2.5  # the same for a subject's mean square, in medians
+# How often equal spreads are taken for unequal, at a small cost in power. Along an effect few are equal.
+_SPREAD_LEVEL, _SPREAD_LEVEL_ALONG_EFFECTS = 0.05, 0.3
 _SPARE = 8  # degrees of freedom that further terms must leave
 _FEWEST_FOR_A_SLOPE = 4
 
@@ -38,7 +41,6 @@ class Expectation:
     changes, log_size_ratios : (n, k, p) and (n,) what is expected, up to a part common to all.
     scales : (n,) the standard deviation of a subject's difference from that, relative to the others'.
     bent, by_group : the covariates whose effect is not a straight line, and those whose differs by group.
-    varied : whether some kinds of subject vary more than others, which was allowed for.
     """
 
     named: Design
@@ -49,7 +51,6 @@ class Expectation:
     scales: FloatArray
     bent: tuple[str, ...] = ()
     by_group: tuple[str, ...] = ()
-    varied: bool = False
 
     @property
     def is_plain(self) -> bool:
@@ -79,36 +80,37 @@ def expect(pairs: Pairs, named: Design) -> Expectation:
             design = np.column_stack([design, term])
             added[kind].append(name)
     fit = _without_outliers(design, equal, members, values, p)
-    squares = _relative(_squares(fit.standardised(values)[:, :-1], p), fit)
+    squares = _relative(_squares(_evened(values, design, fit)[:, :-1] / fit.scales[:, None], p), fit)
     # A slip counts for little in a subject's level of noise.
     levels = np.minimum(squares, 4 * np.median(squares, axis=1, keepdims=True)).mean(axis=1)
-    if (spreads := unequal_spreads(design, levels, ~fit.alone, _CAP_OVERALL)).std() > 0:
+    if (spreads := unequal_spreads(design, levels, ~fit.alone, _CAP_OVERALL, _SPREAD_LEVEL)).std() > 0:
         fit = _without_outliers(design, spreads, members, values, p)
-    residuals, varied = _evened(values, design, fit)
-    expected = values - residuals
+    expected = values - _evened(values, design, fit)
     bent, by_group = (tuple(dict.fromkeys(names)) for names in added.values())
     shapes, scales = expected[:, :-1].reshape(n, k, p), fit.scales / np.median(fit.scales)
-    return Expectation(
-        named, design, fit, shapes, expected[:, -1], scales, bent, by_group, varied or bool(spreads.std())
-    )
+    return Expectation(named, design, fit, shapes, expected[:, -1], scales, bent, by_group)
 
 
-def _evened(values: FloatArray, design: FloatArray, fit: LeftOutFit) -> tuple[FloatArray, bool]:
+def _evened(values: FloatArray, design: FloatArray, fit: LeftOutFit) -> FloatArray:
     """Return the residuals, drawn in along directions in which some kinds of subject vary more.
 
     Surgery varies in its extent, and growth in its pace, the more so the longer the interval. That much of a
     subject's own change is to be expected. The directions tried are the effects', and the leading residuals'.
     """
-    residuals, varied = fit.residuals(values), False
+    residuals = fit.residuals(values)
     effects = (values - residuals)[fit.kept]
-    shape_axes = np.pad(_leading_axes(fit.standardised(values[:, :-1])), ((0, 1), (0, 0)))
-    axes = [*_leading_axes(effects - effects.mean(axis=0)).T[: fit.basis.shape[1] - 1], *shape_axes.T]
-    for axis in (*axes, np.eye(1, values.shape[1], values.shape[1] - 1)[0]):
-        scores = residuals @ axis
-        spreads = unequal_spreads(design, (scores / fit.scales) ** 2, ~fit.alone, _CAP_IN_ONE_DIRECTION)
-        residuals -= np.outer(scores * (1 - np.minimum(np.quantile(spreads, 0.1) / spreads, 1)), axis)
-        varied |= bool(spreads.std())
-    return residuals, varied
+    along_effects = _leading_axes(effects - effects.mean(axis=0), min(fit.basis.shape[1] - 1, _LEADING))
+    shapes = np.pad(_leading_axes(fit.standardised(values[:, :-1]), _SMOOTH), ((0, 1), (0, 0)))
+    size = np.eye(1, len(shapes), len(shapes) - 1)
+    trials = [(axis[:, None], _SPREAD_LEVEL_ALONG_EFFECTS) for axis in along_effects.T]
+    trials += [(axes, _SPREAD_LEVEL) for axes in (shapes, *shapes.T[:_LEADING, :, None], size.T)]
+    for axes, level in trials:
+        scores = residuals @ axes
+        squares = _relative((scores / fit.scales[:, None]) ** 2, fit).mean(axis=1)
+        cap = scipy.special.chdtri(axes.shape[1], _CAPPED) / scipy.special.chdtri(axes.shape[1], 0.5)
+        spreads = unequal_spreads(design, squares, ~fit.alone, cap, level)
+        residuals -= (scores * (1 - np.minimum(np.quantile(spreads, 0.1) / spreads, 1))[:, None]) @ axes.T
+    return residuals
 
 
 def _further_terms(
@@ -183,8 +185,8 @@ def _relative(squares: FloatArray, fit: LeftOutFit) -> FloatArray:
     return squares / (np.median(squares[~fit.alone], axis=0) + LEAST_VARIANCE)
 
 
-def _leading_axes(residuals: FloatArray) -> FloatArray:
+def _leading_axes(residuals: FloatArray, count: int = _LEADING) -> FloatArray:
     """Return the first principal axes as columns, from the smaller of the two matrices of products."""
     if len(residuals) >= residuals.shape[1]:
-        return np.linalg.eigh(residuals.T @ residuals)[1][:, : -_LEADING - 1 : -1]
-    return np.linalg.qr(residuals.T @ _leading_axes(residuals.T))[0]
+        return np.linalg.eigh(residuals.T @ residuals)[1][:, : -count - 1 : -1]
+    return np.linalg.qr(residuals.T @ _leading_axes(residuals.T, count))[0]

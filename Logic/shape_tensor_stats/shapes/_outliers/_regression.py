@@ -8,7 +8,6 @@ import scipy
 from ..._types import BoolArray, FloatArray
 
 _ALONE = 1e-8  # of 1 − leverage: no other subject says anything about this one
-_SPREAD_LEVEL = 0.02  # how often equal spreads are taken for unequal, which costs a little power
 _SPREAD_STEPS = 40
 
 
@@ -62,11 +61,14 @@ class LeftOutFit:
         return 1 / (1 - np.where(self.kept & ~self.alone, self.leverages, 0))
 
 
-def unequal_spreads(design: FloatArray, squares: FloatArray, judged: BoolArray, cap: float) -> FloatArray:
-    """Return each subject's standard deviation, with a median of 1, or all 1 unless they plainly differ.
+def unequal_spreads(
+    design: FloatArray, squares: FloatArray, judged: BoolArray, cap: float, level: float
+) -> FloatArray:
+    """Return each subject's standard deviation, with a median of 1; all 1 unless they differ at ``level``.
 
     ``squares`` (n,) are squared residuals, whose expected logarithm is taken to be linear in the design. None
     counts for more than ``cap`` times the median, and the test (Koenker 1981) does without the largest.
+    In the fit that one counts for at most three times the next, or it would excuse itself in a small group.
     """
     n, middle = len(design), np.median(squares[judged])
     equal, tested = np.ones(n), judged & (np.arange(n) != squares.argmax())
@@ -77,10 +79,11 @@ def unequal_spreads(design: FloatArray, squares: FloatArray, judged: BoolArray, 
     capped = np.minimum(squares[tested] / middle, cap)
     capped -= capped.mean()
     explained = np.sum((rows.T @ capped) ** 2) / max(capped @ capped, np.finfo(float).tiny)
-    if scipy.special.betainc((count - terms) / 2, (terms - 1) / 2, max(1 - explained, 0)) > _SPREAD_LEVEL:
+    if scipy.special.betainc((count - terms) / 2, (terms - 1) / 2, max(1 - explained, 0)) > level:
         return equal
     basis = LeftOutFit.of(design, equal, judged).basis
     rows, slopes = basis[judged], np.zeros(basis.shape[1])
+    squares = np.minimum(squares, 3 * squares[tested].max())
     for _ in range(_SPREAD_STEPS):
         ratios = squares[judged] * np.exp(-rows @ slopes)
         capped = np.minimum(ratios / np.median(ratios), cap)

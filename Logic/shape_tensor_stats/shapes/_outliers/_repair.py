@@ -12,7 +12,7 @@ from ..._types import BoolArray, FloatArray
 
 _PENALTIES = 10.0 ** np.arange(-2.5, 2.1, 0.5)  # relative to the mean eigenvalue; the last predicts nothing
 _FEWEST_TEACHERS = 8
-_MOST_TEACHERS = 300  # more cost cubic time and teach little
+_MOST_TEACHERS = 300  # more cost time and teach little
 _ODDS = 100  # for a fault in the first occasion, before the report says so
 
 
@@ -45,7 +45,7 @@ def _errors(
     aligned = _fitted_to(values[rows], ~targets, reference)
     aligned -= aligned[:-1].mean(axis=0)
     known, wanted = aligned[:, ~targets], aligned[:-1, targets].reshape(len(rows) - 1, -1)
-    best = wanted, np.zeros(wanted.shape[1])
+    best = wanted / (1 - 1 / len(wanted)), np.zeros(wanted.shape[1])
     if len(teachers) >= _FEWEST_TEACHERS:
         gaps = scipy.spatial.KDTree(reference[targets]).query(reference[~targets])[0]
         near = 1 / (gaps + np.sort(gaps)[:3].mean()) ** 2
@@ -59,14 +59,15 @@ def _errors(
 def _ridge(known: FloatArray, wanted: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Return the left-out errors at the best penalty, and the prediction for the last row of ``known``."""
     rows = known.reshape(len(known), -1)
-    products = rows @ rows[:-1].T
-    variances, axes = np.linalg.eigh(products[:-1])
-    count, turned, fits = len(wanted), axes.T @ wanted, []
-    for penalty in _PENALTIES * max(variances.mean(), np.finfo(float).eps ** 2):
-        # The rows are centred, so leaving one out must also leave it out of the mean.
-        weights = axes @ (turned / (variances + penalty)[:, None])
-        diagonal = axes**2 @ (1 / (variances + penalty)) - 1 / (count * penalty)
-        fits.append((weights / diagonal[:, None], products[-1] @ weights))
+    if rows.shape[1] > len(rows):  # a mesh: fewer columns with the same products serve as well
+        variances, axes = np.linalg.eigh(rows @ rows.T)
+        rows = axes * np.sqrt(np.maximum(variances, 0))
+    left, values, right = np.linalg.svd(rows[:-1], full_matrices=False)
+    turned, fits = left.T @ wanted, []
+    for penalty in _PENALTIES * max(np.mean(values**2), np.finfo(float).eps ** 2):
+        kept = values**2 / (values**2 + penalty)
+        errors = (wanted - left * kept @ turned) / (1 - 1 / len(wanted) - left**2 @ kept)[:, None]
+        fits.append((errors, (right @ rows[-1]) * values / (values**2 + penalty) @ turned))
     return min(fits, key=lambda fit: np.sum(fit[0] ** 2))
 
 
