@@ -4,7 +4,7 @@ import typer
 
 from .. import studies
 from .._version import __version__
-from . import _demo, _famis, _landmarks, _simulate, _tensor_convert
+from . import _demo, _famis, _landmarks, _tensor_convert
 from ._rerun import rerun
 from ._study import command_of
 
@@ -24,7 +24,7 @@ for _name, _each in studies.STUDIES.items():
     _group, _, _last = _name.rpartition(" ")
     (_tensor if _group else app).command(_last)(command_of(_each))
 app.command("rerun")(rerun)
-for _module in (_simulate, _famis, _landmarks):
+for _module in (_famis, _landmarks):
     app.add_typer(_module.app)
 _tensor.add_typer(_tensor_convert.app)
 app.add_typer(_tensor, name="tensor")

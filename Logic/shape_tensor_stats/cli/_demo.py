@@ -7,7 +7,7 @@ import typer
 
 from .. import studies
 from .._record import Record
-from . import _famis, _simulate
+from . import _famis
 from ._options import Out
 from ._run import command
 from ._study import run_and_save, say_findings
@@ -16,7 +16,7 @@ from ._study import run_and_save, say_findings
 def demo(out: Out) -> None:
     """Run all four analyses on synthetic samples, each into a folder of its own."""
     _announce("Shape simulation: 36 kidneys")
-    _simulate.demo(out / "simulate")
+    _run_sample(studies.SIMULATE, out / "simulate")
 
     _announce("Matched-pair outliers: 48 pairs of cephalograms")
     _run_sample(studies.OUTLIERS, out / "outliers")

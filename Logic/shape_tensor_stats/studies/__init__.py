@@ -30,6 +30,10 @@ from ._regions import Segments as Segments
 from ._rerun import differences as differences
 from ._rerun import repetition as repetition
 from ._shared import SubjectSettings as SubjectSettings
+from ._simulate import SimulateInputs as SimulateInputs
+from ._simulate import SimulateResult as SimulateResult
+from ._simulate import SimulateSettings as SimulateSettings
+from ._simulate import SimulateStudy
 from ._stored import load_result as load_result
 from ._stored import store_result as store_result
 from ._study import Result as Result
@@ -62,6 +66,7 @@ from ._tensors._track import TrackResult as TrackResult
 from ._tensors._track import TrackSettings as TrackSettings
 from ._tensors._track import TrackStudy
 
+SIMULATE = SimulateStudy()
 CORRESPOND = CorrespondStudy()
 OUTLIERS = OutlierStudy()
 TENSOR_SELECT = SelectStudy()
@@ -75,6 +80,7 @@ TENSOR_PATH = PathStudy()
 
 # In the order of the commands' help.
 _ALL: tuple[Study[Any, Any, Any], ...] = (
+    SIMULATE,
     CORRESPOND,
     OUTLIERS,
     TENSOR_SELECT,

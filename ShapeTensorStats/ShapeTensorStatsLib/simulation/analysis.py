@@ -1,7 +1,8 @@
-"""From the settings to a shape model, and from there to nodes, views and a report."""
+"""From nodes to the study's inputs, and from its result to nodes and views."""
 
-from collections.abc import Callable, Collection, Iterable
-from pathlib import Path
+from collections.abc import Iterable
+from dataclasses import replace
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -9,24 +10,30 @@ from numpy.typing import ArrayLike
 from slicer.i18n import tr as _
 
 import shape_tensor_stats as sts
-from shape_tensor_stats._progress import Progress
+from shape_tensor_stats import studies
+from shape_tensor_stats.studies import SimulateResult
 
 from .. import views
 from ..analysis import Analysis
-from ..landmarks import LANDMARK_OPTIONS
+from ..landmarks import landmark_source
+from ..nodes.label_maps import read_label_maps
 from ..nodes.points import read_points
+from ..nodes.surfaces import read_surface
 from ..nodes.tables import TABLE, write_table
+from ..nodes.volumes import read_volume
 from ..outputs import Outputs
 from .settings import Settings
 from .shapes import write_population, write_shown, write_template
-from .study import FITTING, TEMPLATE, Study, simulation
 
+TEMPLATE = ("template_landmarks", "template_image", "template_labels", "template_model")
 _SOURCES = {"scene": "specimens", "files": "path", "model": "from_model"}
 
 
-class Simulate(Analysis[Settings, Study]):
+class Simulate(Analysis[Settings, SimulateResult]):
     name = "simulate"
-    inputs = ("source", *_SOURCES.values(), "count", "seed", *FITTING, *TEMPLATE, *LANDMARK_OPTIONS)
+    study = studies.SIMULATE
+    sources = ("source", *_SOURCES.values(), "alpha_fit", *TEMPLATE)
+    renamed = MappingProxyType({"landmarks": "specimens"})
     views = ("view", "deviations", "case")
     libraries = ("sklearn",)
 
@@ -37,17 +44,32 @@ class Simulate(Analysis[Settings, Study]):
             return _("Choose the file or folder to read.")
         if settings.template_landmarks is None and any(getattr(settings, name) for name in TEMPLATE):
             return _("Choose the template's landmarks too.")
-        if settings.components and settings.tolerance and settings.source != "model":
-            return _("Give a number of components or a tolerance, not both.")
         return None
 
-    def prepare(self, settings: Settings) -> Callable[[Progress], Study]:
-        return simulation(settings)
+    def read(self, settings: Settings) -> studies.SimulateInputs:
+        chosen = getattr(settings, _SOURCES[settings.source])
+        source = (
+            {"from_model": chosen} if settings.source == "model" else {"landmarks": landmark_source(chosen)}
+        )
+        return studies.SimulateInputs(
+            **source,
+            template_landmarks=settings.template_landmarks
+            and _template_landmarks(settings.template_landmarks),
+            template_image=settings.template_image and read_volume(settings.template_image),
+            template_labels=settings.template_labels and read_label_maps([settings.template_labels])[0],
+            template_model=settings.template_model and read_surface(settings.template_model),
+        )
 
-    def first_view(self, result: Study) -> dict[str, Any]:
+    def options(self, settings: Settings) -> studies.SimulateSettings:
+        options = super().options(settings)
+        if settings.source == "model":  # the panel hides what cannot change a saved model
+            return replace(options, **{name: self.declared[name].default for name in self.study.of_fitting})
+        return replace(options, alpha=settings.alpha or ("paper" if settings.alpha_fit == "paper" else None))
+
+    def first_view(self, result: SimulateResult) -> dict[str, Any]:
         return {"view": "components", "deviations": (), "case": 0}
 
-    def store(self, result: Study, settings: Settings, outputs: Outputs) -> None:
+    def store(self, result: SimulateResult, settings: Settings, outputs: Outputs) -> None:
         model = result.model
         columns: dict[str, ArrayLike] = {
             "component": np.arange(1, model.n_components_ + 1),
@@ -59,7 +81,7 @@ class Simulate(Analysis[Settings, Study]):
         if result.template is not None:
             write_template(result.template, outputs)
 
-    def show(self, result: Study, settings: Settings, outputs: Outputs) -> None:
+    def show(self, result: SimulateResult, settings: Settings, outputs: Outputs) -> None:
         write_shown(result, settings, outputs)
 
     def lay_out(self, settings: Settings, outputs: Outputs) -> None:
@@ -76,14 +98,7 @@ class Simulate(Analysis[Settings, Study]):
             views.frame_slices(mean)
         views.look_at(mean + 0.25 * (mean - mean.mean(axis=0)))  # room for the sliders' shapes
 
-    def findings(self, result: Study) -> list[str]:
-        return sts.report.simulation_findings(result.model, result.checks)
-
-    def caveats(self, result: Study) -> list[str]:
-        warped = [] if result.drawn is None else sts.report.synthesis_caveats(result.model, result.drawn, {})
-        return [*sts.report.simulation_caveats(result.model, result.checks), *warped]
-
-    def numbers(self, result: Study) -> Iterable[ArrayLike]:
+    def numbers(self, result: SimulateResult) -> Iterable[ArrayLike]:
         yield from (result.simulated, result.model.explained_variance_)
         if result.template is not None:
             for volume in filter(None, (result.template.image, result.template.labels)):
@@ -91,17 +106,10 @@ class Simulate(Analysis[Settings, Study]):
             if result.template.model is not None:
                 yield result.template.model.points
 
-    def save(self, result: Study, settings: Settings, folder: Path, progress: Progress) -> None:
-        sts.report.save_simulation(
-            result.model,
-            folder,
-            count=settings.count,
-            seed=settings.seed,
-            checks=result.checks,
-            template=result.template,
-            progress=progress,
-        )
 
-    def unused(self, settings: Settings) -> Collection[str]:
-        sources = [name for source, name in _SOURCES.items() if source != settings.source]
-        return [*sources, *((*FITTING, *LANDMARK_OPTIONS) if settings.source == "model" else ())]
+def _template_landmarks(node: Any) -> "sts.io.Landmarks":
+    points, labels = read_points(node)
+    if np.isnan(points).any():
+        text = _("{name} has points that are not placed. A template needs them all.")
+        raise sts.InputError(text.format(name=node.GetName()))
+    return sts.io.Landmarks(points, ["template"], labels)

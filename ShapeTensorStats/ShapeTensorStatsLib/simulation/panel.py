@@ -25,15 +25,16 @@ class LandmarkShapeSimulationWidget(Panel[LandmarkShapeSimulationLogic]):
     def connect_form(self) -> None:
         self._sliders: list[tuple[Any, Any]] = []
         self._browser: Any = None
-        self._subjects = TextTable(self.ui.subjects)
-        self.ui.subjects.connect("itemSelectionChanged()", self._choose_subject)
+        self._subjects = TextTable(self.ui.segmented)
+        self.ui.segmented.connect("itemSelectionChanged()", self._choose_subject)
         self.ui.key.text = colour_key({_("mean shape"): COLOURS["mean"], _("shown shape"): COLOURS["shape"]})
         self.on_click(self.ui.reset, lambda: self.edit({"deviations": ()}))
         self.on_click(self.ui.save_model, lambda: self.with_result(self._save_model))
         self.on_click(self.ui.use_landmarks, self._use_landmarks)
 
     def refresh_form(self, settings: Settings) -> None:
-        self.ui.model_box.visible = self.ui.options_box.visible = settings.source != "model"
+        self.ui.template_box.visible = simulating = settings.task == "simulate"
+        self.ui.model_box.visible = self.ui.options_box.visible = simulating and settings.source != "model"
         self.ui.alpha_fit.enabled = settings.alpha is None
         outputs = self.logic.outputs(SIMULATE)
         self._show_sliders(read_rows(outputs.get("components")), settings.deviations)
@@ -44,8 +45,8 @@ class LandmarkShapeSimulationWidget(Panel[LandmarkShapeSimulationLogic]):
         ) + (" " + _("The scene holds the first {most}.").format(most=MOST_BROWSED)) * (count > MOST_BROWSED)
         subjects = read_rows(self.logic.outputs(CORRESPOND).get("quality"))
         self._subjects.show([(row["id"], f"{row['dice']:.3f}", row["doubt"]) for row in subjects])
-        if settings.subject < len(subjects) and self.ui.subjects.currentRow() != settings.subject:
-            self.ui.subjects.setCurrentCell(settings.subject, 0)
+        if settings.subject < len(subjects) and self.ui.segmented.currentRow() != settings.subject:
+            self.ui.segmented.setCurrentCell(settings.subject, 0)
 
     def _show_sliders(self, components: list[dict[str, Any]], deviations: tuple[float, ...]) -> None:
         while len(self._sliders) < len(components):
@@ -91,8 +92,8 @@ class LandmarkShapeSimulationWidget(Panel[LandmarkShapeSimulationLogic]):
             self.edit({"view": "simulated", "case": case})
 
     def _choose_subject(self) -> None:
-        if self.ui.subjects.currentRow() >= 0:
-            self.edit({"subject": self.ui.subjects.currentRow()})
+        if self.ui.segmented.currentRow() >= 0:
+            self.edit({"subject": self.ui.segmented.currentRow()})
 
     def _save_model(self, analysis: object) -> None:
         if path := self.ask_new_file(_("Save the model"), "shape_model.json", "JSON (*.json)"):

@@ -1,31 +1,24 @@
-"""What the user chooses. Each field has a widget of its name in the form, but for the last three."""
+"""What the user chooses besides the studies' options: where the inputs are, and what is shown."""
 
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ..landmarks import LandmarkOptions
+from shape_tensor_stats.studies import SimulateSettings
+
 from ..settings import Node, Nodes
 
 
-@dataclass(frozen=True)
-class Settings(LandmarkOptions):
+@dataclass(frozen=True, kw_only=True)
+class Settings(SimulateSettings):
     task: Literal["simulate", "correspond"] = "simulate"
 
     source: Literal["scene", "files", "model"] = "scene"
     specimens: Nodes = ()
     path: Path | None = None
     from_model: Path | None = None
-    count: int = 100
-    seed: int = 0
-    components: int | None = None
-    tolerance: float | None = None
     alpha_fit: Literal["calibrated", "paper"] = "calibrated"
-    alpha: float | None = None
-    align: Literal["rigid", "similarity", "none"] = "rigid"
-    match_covariance: bool = True
-    contrast: Literal["skewness", "kurtosis"] = "skewness"
-    null_samples: int = 1000
+    alpha: float | None = None  # with alpha_fit, the study's alpha
     template_landmarks: Node = None
     template_image: Node = None
     template_labels: Node = None

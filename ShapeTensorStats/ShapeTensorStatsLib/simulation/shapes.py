@@ -8,6 +8,7 @@ from slicer.i18n import tr as _
 
 from shape_tensor_stats import InputError
 from shape_tensor_stats._types import FloatArray
+from shape_tensor_stats.studies import SimulateResult
 
 from ..nodes.lines import MODEL, write_lines
 from ..nodes.plots import GREY, Series, nth_colour, write_chart
@@ -19,7 +20,6 @@ from ..nodes.surfaces import write_surface
 from ..nodes.volumes import LABEL_VOLUME, SCALAR_VOLUME, write_volume
 from ..outputs import Outputs
 from .settings import Settings
-from .study import Study
 
 if TYPE_CHECKING:
     from shape_tensor_stats.shapes import Template
@@ -28,7 +28,7 @@ MOST_BROWSED = 100  # a scene saves each as a file of its own
 COLOURS = {"mean": "#0072B2", "shape": "#F0C000", "model": "#E3B8A0"}
 
 
-def write_population(study: Study, outputs: Outputs) -> None:
+def write_population(study: SimulateResult, outputs: Outputs) -> None:
     """Write the mean shape, and the first simulated shapes as a sequence."""
     labels = study.model.landmark_labels_
     mean = outputs.node("mean", POINT_LIST, _("Mean shape"))
@@ -56,7 +56,7 @@ def write_template(template: "Template", outputs: Outputs) -> None:
         write_surface(outputs.node("model", MODEL, _("Warped surface")), template.model, COLOURS["model"])
 
 
-def write_shown(study: Study, settings: Settings, outputs: Outputs) -> None:
+def write_shown(study: SimulateResult, settings: Settings, outputs: Outputs) -> None:
     """Write the shape of the sliders; then warp the template to that, or to the chosen simulated shape."""
     model, browsing = study.model, settings.view == "simulated"
     if len(settings.deviations) > model.n_components_:
@@ -98,7 +98,7 @@ def _warp_template(landmarks: FloatArray, shape: FloatArray, outputs: Outputs) -
             volume.SetAndObserveTransformNodeID(back.GetID())
 
 
-def _write_scores(study: Study, simulated: FloatArray, shown: FloatArray, outputs: Outputs) -> None:
+def _write_scores(study: SimulateResult, simulated: FloatArray, shown: FloatArray, outputs: Outputs) -> None:
     def dots(
         name: str, scores: FloatArray, colour: str, size: float, labels: list[str] | None = None
     ) -> Series:

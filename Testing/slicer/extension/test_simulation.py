@@ -144,6 +144,11 @@ def test_flat_files_give_the_report_of_the_command(app, panel, run_cli, tmp_path
     options = ["--components", "1", "--alpha", "paper", "--null-samples", "99"]
     assert run_cli("simulate", tmp_path / "jaws.csv", *options, "--out", tmp_path / "command").exit_code == 0
     assert_same_report(tmp_path / "panel", tmp_path / "command")
+    again = run_cli(
+        "rerun", tmp_path / "panel/summary.json", "--inputs", tmp_path, "--out", tmp_path / "again"
+    )
+    assert again.exit_code == 0
+    assert io.read_summary(tmp_path / "again")["results"] == io.read_summary(tmp_path / "panel")["results"]
 
 
 def test_the_template_follows_the_sliders_and_the_browser(app, panel):
@@ -199,8 +204,8 @@ def test_real_label_maps_get_the_package_landmarks_and_go_on_to_a_model(app, pan
     np.testing.assert_allclose(
         [points_of(panel, f"subject_{n}") for n in range(4)], expected.points, atol=1e-4
     )
-    assert column(panel.ui.subjects, 0) == expected.ids
-    panel.ui.subjects.selectRow(2)
+    assert column(panel.ui.segmented, 0) == expected.ids
+    panel.ui.segmented.selectRow(2)
     np.testing.assert_allclose(points_of(panel, "shown"), expected.points[2], atol=1e-4)
     app.click(panel.ui.use_landmarks)
     panel.ui.count.value = 2

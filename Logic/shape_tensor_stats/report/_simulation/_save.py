@@ -3,16 +3,13 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ... import io
 from ..._checks import check_count
 from ..._progress import Progress, advance, stages, tracked
 from ..._types import FloatArray, PathLike
-from ..._volume import apply_affine
 from ...io import output_folder
-from ...shapes import ModelChecks, template_placement
-from .._page import Page, write_report
+from ...shapes import ModelChecks
+from .._page import Page, Section, write_report
 from .._templates._synthesis import resume_key, write_synthesis
 from ._findings import caveats, findings
 from ._results import results, write_scores
@@ -61,20 +58,23 @@ def save_simulation(
     key = None if template is None else resume_key(model, template, ids, seed=seed)
     with output_folder(out, NAME, resume_key=key) as folder:
         found, cautions, numbers = findings(model, checks), caveats(model, checks), results(model, checks)
+        shown, synthesis = points, None
         if template is None:
-            sections = shape_sections(model, checks, points)
             found.append(f"{count} shape{'s were' if count > 1 else ' was'} simulated from the model.")
         else:
             synthesis = write_synthesis(folder, model, template, ids, seed=seed, progress=warping)
-            points = synthesis.points
+            points, shown = synthesis.drawn.points, synthesis.drawn.unplaced
             found += synthesis.findings
             cautions += synthesis.caveats
-            used = apply_affine(np.linalg.inv(template_placement(model, template)), points)
-            sections = [synthesis.section, *shape_sections(model, checks, used)]
             numbers["synthesis"] = synthesis.results
         _write_shapes(folder, model, points, ids, writing)
         _write_model(folder, model, checks)
-        sections += [] if checks is None else check_sections(model, checks)
+
+        def sections() -> list[Section]:
+            first = [] if synthesis is None else [synthesis.section()]
+            last = [] if checks is None else check_sections(model, checks)
+            return [*first, *shape_sections(model, checks, shown), *last]
+
         page = Page("Shape simulation", found, cautions, sections, _REFERENCE)
         write_report(folder, NAME, page, {"count": count, **numbers})
         advance(drawing, 1.0)

@@ -2,7 +2,7 @@
 
 import hashlib
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextvars import Context
 from dataclasses import dataclass
 from functools import partial
@@ -18,7 +18,7 @@ from ..._types import Array, FloatArray
 from ..._version import __version__
 from ..._volume import Volume
 from ...io import output_file, write_table
-from ...shapes import Template, draw_shapes
+from ...shapes import DrawnShapes, Template, draw_shapes
 from .._page import Section
 from ._synthesis_figures import synthesis_section
 from ._synthesis_findings import caveats, findings, results
@@ -35,10 +35,10 @@ LabelVolumes = dict[int, float]  # mm³ by label value
 class Synthesis:
     """The shapes that were used, in the template's place, and this step's share of the report."""
 
-    points: FloatArray
+    drawn: DrawnShapes
     findings: list[str]
     caveats: list[str]
-    section: Section
+    section: Callable[[], Section]
     results: dict[str, Any]
 
 
@@ -66,7 +66,7 @@ def write_synthesis(
     progress: Progress,
 ) -> Synthesis:
     """Warp the template to a simulated shape per id. Cases that are already in ``folder`` are kept."""
-    drawing, checking, warping, showing = stages(progress, 5, 1, 90, 4)
+    drawing, checking, warping = stages(progress, 5, 1, 90)
     drawn = draw_shapes(model, template, len(ids), random_state=seed, progress=drawing)
     volumes: dict[str, LabelVolumes] = {}
     for name in tracked(ids, len(ids), checking):
@@ -87,10 +87,10 @@ def write_synthesis(
     write_table(
         folder / "cases.csv", columns | {f"label_{value}_mm3": mm3 for value, mm3 in by_label.items()}
     )
-    section = synthesis_section(template, drawn, ids, by_label, showing)
+    section = partial(synthesis_section, template, drawn, ids, by_label, None)
     advance(progress, 1.0)
     return Synthesis(
-        drawn.points,
+        drawn,
         findings(template, drawn, by_label),
         caveats(model, drawn, by_label),
         section,

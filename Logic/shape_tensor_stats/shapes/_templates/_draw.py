@@ -45,6 +45,11 @@ class DrawnShapes:
     folds: IntArray
     placement: FloatArray
 
+    @property
+    def unplaced(self) -> FloatArray:
+        """(n, k, 3) the shapes in the model's space."""
+        return apply_affine(np.linalg.inv(self.placement), self.points)
+
 
 def draw_shapes(
     model: "ShapeModel",
