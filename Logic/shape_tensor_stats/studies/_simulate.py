@@ -12,7 +12,7 @@ import shape_tensor_stats as sts
 
 from .._errors import InputError
 from .._progress import Progress, stages
-from ._landmarks import LandmarkSettings, LandmarkSource, prepared_landmarks
+from ._landmarks import LandmarkInputs, LandmarkSettings, LandmarkSource, prepared_landmarks
 from ._options import option, options_of, source
 from ._shared import SeedSettings
 from ._study import Result, Study
@@ -35,7 +35,7 @@ def _number_or_text(text: str) -> float | str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulateInputs:
+class SimulateInputs(LandmarkInputs):
     """The parts of a template are all paths, or all in memory."""
 
     landmarks: LandmarkSource | None = source(
@@ -173,7 +173,7 @@ class SimulateStudy(Study[SimulateInputs, SimulateSettings, SimulateResult]):
         template = _template(inputs)
         fitting, checking, drawing = stages(progress, 1, 4, 2 * (template is not None))
         if inputs.from_model is None:
-            landmarks = prepared_landmarks(inputs.landmarks or (), settings)
+            landmarks = prepared_landmarks(inputs.landmarks or (), settings, inputs.sliders)
             model = _fitted(landmarks, settings, fitting)
             checks = sts.shapes.check_model(
                 model,
