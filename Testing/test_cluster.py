@@ -2,14 +2,19 @@
 
 import os
 import signal
+import time
 
+import dask
 import numpy as np
 import pytest
 from distributed import LocalCluster, get_task_stream
 
-from shape_tensor_stats import famis, io, report, samples, shapes, tensors, workers
+from shape_tensor_stats import InputError, _parallel, famis, io, report, samples, shapes, tensors, workers
+from shape_tensor_stats._parallel import map_tasks
 from support.phantoms import three_compartments
 from support.warps import kidney, kidney_model
+
+LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
 
 
 def synthesis(folder, progress):
@@ -36,9 +41,8 @@ def bootstrap(folder, progress):
 
 @pytest.fixture(scope="module")
 def cluster():
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
         cluster.get_client() as client,
     ):
         yield client
@@ -74,3 +78,32 @@ def test_the_command_sends_its_work_to_the_scheduler(cluster, run_cli, tmp_path)
     assert len(stream.data) >= 4
     assert run_cli(*arguments, tmp_path / "near").exit_code == 0
     assert (tmp_path / "far/factors.csv").read_bytes() == (tmp_path / "near/factors.csv").read_bytes()
+
+
+@pytest.mark.parametrize(("lost", "message"), [("scheduler", "scheduler was lost"), ("workers", "lost all")])
+def test_a_lost_cluster_gives_one_message(monkeypatch, lost, message):
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "2s"}),
+        LocalCluster(n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", **LOOPBACK) as own,
+        pytest.raises(InputError, match=message),
+        workers(scheduler=own.scheduler.address),
+    ):
+        monkeypatch.setattr(_parallel, "_WORKER_WAIT_SECONDS", 0.2)
+        monkeypatch.setattr(_parallel, "_LOOK_SECONDS", 0.2)
+        for number, _ in enumerate(map_tasks(time.sleep, [0.05] * 20)):
+            if number == 2:
+                own.sync((own.scheduler if lost == "scheduler" else own.workers[0]).close)
+
+
+def test_a_killed_process_gives_one_message_and_what_is_done_is_kept(tmp_path):
+    def write(fatal):
+        with workers(2), io.output_folder(tmp_path, "simulate", resume_key="key") as folder:
+            tasks = [n for n in range(8) if not (folder / str(n)).exists()]
+            for n in map_tasks(lambda n: os._exit(1) if n == fatal else n, tasks):
+                (folder / str(n)).touch()
+        return tasks
+
+    with pytest.raises(InputError, match="worker process was killed"):
+        write(fatal=7)
+    assert write(fatal=None)[0] >= 4
+    assert len(list(tmp_path.glob("[0-7]"))) == 8

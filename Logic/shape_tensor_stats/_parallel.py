@@ -1,10 +1,12 @@
 """Parallel work: blocks of one array in threads, and independent tasks in processes or on a cluster."""
 
+import logging
 import os
+import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, contextmanager
 from contextvars import Context, ContextVar, copy_context
 from dataclasses import dataclass
@@ -22,6 +24,8 @@ R = TypeVar("R")
 _MOST_THREADS = 8  # NumPy's kernels are bound by memory beyond this
 _CONNECT_SECONDS = 10
 _WORKER_WAIT_SECONDS = 60
+_LOOK_SECONDS = 5
+_RESUME = "Any earlier result is untouched, and a synthesis goes on from its finished cases when run again."
 
 
 @dataclass(frozen=True)
@@ -119,16 +123,21 @@ def _remotely(function: Callable[[T], R], task: T) -> tuple[R, Record]:
     return Context().run(recorded)
 
 
-def _in_order(submit: Callable[[T], Any], tasks: Iterable[T], window: int) -> Generator[Any, None, None]:
+def _in_order(
+    submit: Callable[[T], Any],
+    tasks: Iterable[T],
+    window: int,
+    result_of: Callable[[Any], Any] = lambda future: future.result(),
+) -> Generator[Any, None, None]:
     """Yield the results of the futures that ``submit`` returns, with at most ``window`` under way."""
     pending: deque[Any] = deque()
     try:
         for task in tasks:
             pending.append(submit(task))
             if len(pending) >= window:
-                yield pending.popleft().result()
+                yield result_of(pending.popleft())
         while pending:
-            yield pending.popleft().result()
+            yield result_of(pending.popleft())
     finally:
         for future in pending:
             future.cancel()
@@ -140,15 +149,58 @@ def _in_processes(jobs: int, function: Callable[[T], R], tasks: Sequence[T]) -> 
 
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     pool = get_reusable_executor(max_workers=jobs, env=one_thread)
-    return _in_order(partial(pool.submit, function), tasks, 2 * jobs)
+    try:
+        yield from _in_order(partial(pool.submit, function), tasks, 2 * jobs)
+    except BrokenExecutor as error:
+        raise InputError(
+            f"A worker process was killed, most often for lack of memory: try fewer --jobs. {_RESUME}"
+        ) from error
 
 
 def _on_cluster(client: Any, function: Callable[[T], R], tasks: Sequence[T]) -> Generator[R, None, None]:
-    # The function and the arrays bound to it travel once. As a task's result, not as scattered data,
-    # the scheduler can make it again when the worker that held it dies.
-    shared = client.submit(_Sealed.open, _Sealed(function), pure=False)
-    window = 2 * max(1, sum(client.nthreads().values()))
-    return _in_order(lambda task: client.submit(_call, shared, _Sealed(task), pure=False), tasks, window)
+    from distributed import KilledWorker
+
+    try:
+        # The function and the arrays bound to it travel once. As a task's result, not as scattered data,
+        # the scheduler can make it again when the worker that held it dies.
+        shared = client.submit(_Sealed.open, _Sealed(function), pure=False)
+        yield from _in_order(
+            lambda task: client.submit(_call, shared, _Sealed(task), pure=False),
+            tasks,
+            2 * max(1, sum(client.nthreads().values())),
+            partial(_awaited, client),
+        )
+    except KilledWorker as error:
+        raise InputError(
+            f"A task killed every worker that tried it, most often for lack of memory. {_RESUME}"
+        ) from error
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, CancelledError | ConnectionError):
+            raise
+        raise InputError(f"The connection to the Dask scheduler was lost. {_RESUME}") from error
+
+
+def _awaited(client: Any, future: Any) -> Any:
+    """Return a future's result. Dask itself would wait for ever on a cluster that has lost all workers."""
+    outcome: Future[Any] = Future()
+
+    def fetch() -> None:
+        try:
+            outcome.set_result(future.result())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=fetch, daemon=True).start()
+    while not wait([outcome], _LOOK_SECONDS).done:
+        _need_workers(client, f"The scheduler has lost all its workers. {_RESUME}")
+    return outcome.result()
+
+
+def _need_workers(client: Any, otherwise: str) -> None:
+    try:
+        client.wait_for_workers(1, timeout=_WORKER_WAIT_SECONDS)
+    except TimeoutError:
+        raise InputError(otherwise) from None
 
 
 class _Sealed:
@@ -177,11 +229,16 @@ def _connect(address: str) -> Iterator[Any]:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Start one with 'dask scheduler'."
         ) from None
-    with closing(client):
-        try:
-            client.wait_for_workers(1, timeout=_WORKER_WAIT_SECONDS)
-        except TimeoutError:
-            raise InputError(
-                f"The scheduler at {address} has no workers. Start some with 'dask worker {address}'."
-            ) from None
+
+    def is_no_traceback(line: logging.LogRecord) -> bool:
+        return not line.exc_info  # Dask logs one for a lost scheduler, of which `_on_cluster` speaks
+
+    with ExitStack() as stack:
+        log = logging.getLogger("distributed.client")
+        log.addFilter(is_no_traceback)
+        stack.callback(log.removeFilter, is_no_traceback)
+        stack.callback(client.close)
+        _need_workers(
+            client, f"The scheduler at {address} has no workers. Start some with 'dask worker {address}'."
+        )
         yield client

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from ._errors import DataWarning
+from ._errors import DataWarning, InputError
 
 _active: ContextVar[tuple["Record", ...]] = ContextVar("records", default=())
 
@@ -61,7 +61,10 @@ def record_input(path: Path, digest: str | None = None) -> None:
     key = str(path.resolve())
     for record in _active.get():
         if key not in record.inputs:
-            record.inputs[key] = digest = digest or checksum(path)
+            try:
+                record.inputs[key] = digest = digest or checksum(path)
+            except OSError as error:
+                raise InputError(f"Cannot read {path}: {error.strerror}.") from None
 
 
 def checksum(path: Path) -> str:

@@ -18,8 +18,9 @@ INSTALLABLE = {
     "openpyxl": ("openpyxl", "3.1"),
     "matplotlib": ("matplotlib", "3.9"),
     "jinja2": ("Jinja2", "3.1"),
+    "filelock": ("filelock", "3.25"),
 }
-FOR_REPORTS = ("matplotlib", "jinja2")
+FOR_REPORTS = ("matplotlib", "jinja2", "filelock")
 _SLICERS_OWN = ("numpy", "scipy", "pillow")
 
 

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -30,3 +31,10 @@ def test_the_subpackages_import_only_what_slicer_ships():
 
 def test_version(run_cli):
     assert run_cli("--version").stdout.strip() == shape_tensor_stats.__version__
+
+
+@pytest.mark.parametrize("code_page", ["cp1252", "cp1250"])
+def test_help_spells_out_what_the_code_page_lacks(code_page):
+    command = [sys.executable, "-m", "shape_tensor_stats", "tensor", "--help"]
+    run = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": code_page}, capture_output=True)
+    assert run.returncode == 0 and "power alpha" in run.stdout.decode(code_page)

@@ -1,11 +1,12 @@
 import csv
 import json
+import os
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from shape_tensor_stats import DataWarning, InputError, Record
+from shape_tensor_stats import DataWarning, InputError, Record, io, samples
 from shape_tensor_stats._record import record_input
 from shape_tensor_stats.io._names import file_stems
 from shape_tensor_stats.io._output import MANIFEST, output_file, output_folder
@@ -111,6 +112,81 @@ def test_a_single_file_is_replaced_whole_or_not_at_all(tmp_path):
         scratch.write_text("half")
         raise KeyboardInterrupt
     assert contents(tmp_path) == {"a": "1"}
+
+
+@pytest.mark.parametrize("name", ["shapes/1", "report.html"])
+def test_an_edited_output_is_noticed_before_the_inputs_are_read(run_cli, tmp_path, name):
+    save(tmp_path, {"shapes/1": "1"})
+    (tmp_path / name).write_text("edited")
+    done = run_cli("simulate", "absent.csv", "--out", tmp_path)
+    assert done.exit_code == 2 and f"{tmp_path / name} exists" in done.stderr
+
+
+def test_a_file_that_another_program_holds_is_named(tmp_path, monkeypatch):
+    save(tmp_path, {"a": "1", "cases.csv": "1"})
+
+    def replace(source, target, real=os.replace):
+        if tmp_path / "cases.csv" in (source, target):
+            raise PermissionError(13, "It is being used by another process", str(source), None, str(target))
+        real(source, target)
+
+    monkeypatch.setattr(os, "replace", replace)
+    for attempt in (
+        lambda: io.check_output_folder(tmp_path, "simulate"),
+        lambda: save(tmp_path, {"a": "2", "cases.csv": "2"}),
+        lambda: write_table(tmp_path / "cases.csv", {"id": ["a"]}),
+    ):
+        with pytest.raises(InputError, match="Close it") as refusal:
+            attempt()
+        assert f"{tmp_path / 'cases.csv'}:" in str(refusal.value)
+        assert contents(tmp_path) == {"a": "1", "cases.csv": "1"}
+
+
+def test_scratch_folders_add_little_to_a_path(tmp_path):
+    with (
+        output_folder(tmp_path, "simulate", resume_key="k" * 64) as folder,
+        output_file(folder / "a") as outer,
+        output_file(outer) as scratch,
+    ):
+        scratch.write_text("1")
+    assert len(str(scratch)) - len(str(tmp_path / "a")) < 30
+    assert contents(tmp_path) == {"a": "1"}
+
+
+def test_convert_replaces_an_earlier_study_only_if_told_to(run_cli, tmp_path):
+    def convert(name, *flags):
+        io.write_landmarks(tmp_path / "in.csv", io.Landmarks(samples.kidneys(2), [f"{name}1", f"{name}2"]))
+        done = run_cli("convert", tmp_path / "in.csv", "--out", tmp_path / "out", *flags)
+        return done.exit_code, "--overwrite" in done.stderr, io.read_landmarks(tmp_path / "out").ids
+
+    assert convert("a") == convert("a") == (0, False, ["a1", "a2"])
+    assert convert("b") == (2, True, ["a1", "a2"])
+    assert convert("b", "--overwrite") == (0, False, ["b1", "b2"])
+
+
+@pytest.mark.parametrize("inputs", ["s{}.mrk.json", "s{}.csv", "s{0}/s{0}.fcsv"])
+@pytest.mark.parametrize("results", [".", "out"])
+def test_results_among_the_inputs_are_no_specimens(tmp_path, inputs, results):
+    for n, points in enumerate(samples.kidneys(3)):
+        io.write_landmarks(tmp_path / inputs.format(n), io.Landmarks(points, [f"s{n}"]))
+    with output_folder(tmp_path / results, "simulate") as folder:
+        for name in ("mean.mrk.json", "shapes/sim_1.mrk.json", "shapes/sim_2.mrk.json"):
+            io.write_landmarks(folder / name, io.Landmarks(points))
+    for source in (tmp_path, tmp_path / "**/*"):
+        assert io.read_landmarks(source).ids == ["s0", "s1", "s2"]
+    with io.claim_output_folder(tmp_path / results, "simulate"), pytest.warns(DataWarning, match="mean"):
+        assert len(io.read_landmarks([*tmp_path.rglob("s?.*"), *tmp_path.rglob("mean.*")]).ids) == 3
+    assert io.read_landmarks(tmp_path / results / "shapes").ids == ["sim_1", "sim_2"]
+
+
+def test_results_among_the_inputs_are_no_subjects_or_frames(tmp_path):
+    volume = io.Volume(np.ones((3, 3, 3), np.uint8), np.eye(4))
+    for n in range(4):
+        io.write_volume(tmp_path / f"s{n}.nrrd", volume)
+    with output_folder(tmp_path, "correspond") as folder:
+        io.write_volume(folder / "template.nrrd", volume)
+    assert io.read_segmentations(tmp_path).ids == ["s0", "s1", "s2", "s3"]
+    assert io.read_sequence(tmp_path).data.shape == (3, 3, 3, 4)
 
 
 def test_ids_become_distinct_plain_file_names():

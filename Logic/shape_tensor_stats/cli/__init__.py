@@ -5,6 +5,7 @@ import typer
 from .. import studies
 from .._version import __version__
 from . import _demo, _famis, _landmarks, _tensor_convert
+from ._console import tolerate_code_page
 from ._rerun import rerun
 from ._study import command_of
 
@@ -45,4 +46,5 @@ def _options(
 
 def main() -> None:
     """Run the command line."""
+    tolerate_code_page()
     app(prog_name="shape-tensor-stats")

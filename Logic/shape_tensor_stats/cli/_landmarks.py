@@ -36,7 +36,7 @@ def convert(
         Format | None, typer.Option(help="Format of the files in a folder; mrk.json by default.")
     ] = None,
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace the output file if it exists.")
+        bool, typer.Option("--overwrite", help="Replace the file, or an earlier conversion in the folder.")
     ] = False,
     **values: Any,
 ) -> None:
@@ -54,7 +54,7 @@ def convert(
         if to is not None and out.name.lower().endswith(f".{to}"):
             to = None
         if to is not None or out.is_dir() or not out.suffix:
-            io.write_landmark_files(out, found, f".{to or Format.MARKUPS}")
+            io.write_landmark_files(out, found, f".{to or Format.MARKUPS}", overwrite=overwrite)
         elif (record := current_record()) and str(out.resolve()) in record.inputs:
             raise InputError(f"{out} is an input, and would be replaced. Choose another name.")
         elif out.exists() and not overwrite:

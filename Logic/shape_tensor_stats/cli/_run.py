@@ -13,6 +13,7 @@ from .._errors import DataWarning, InputError
 from .._parallel import workers
 from .._progress import Progress
 from .._record import Record
+from ._console import SPELL_OUT
 
 _BAD_INPUT = 2
 _CANCELLED = 130
@@ -25,7 +26,7 @@ def analysis(name: str, arguments: Mapping[str, Any], *, synthetic: bool = False
 
     ``arguments`` are the command's own, as ``locals()`` gives them on its first line.
     """
-    from ..io import check_output_folder, read_summary
+    from ..io import claim_output_folder, read_summary
     from ..report import REPORT
 
     out = Path(arguments["out"])
@@ -33,8 +34,8 @@ def analysis(name: str, arguments: Mapping[str, Any], *, synthetic: bool = False
     with (
         command(name, jobs=arguments.get("jobs"), scheduler=arguments.get("scheduler")) as progress,
         Record(settings, synthetic=synthetic),
+        claim_output_folder(out, name),
     ):
-        check_output_folder(out, name)
         yield progress
     summary = read_summary(out)
     for line in summary["findings"]:
@@ -91,4 +92,4 @@ def _progress_bar(title: str) -> Iterator[Progress]:
 def say(line: str, *, err: bool = False) -> None:
     """Print a line, also where a redirected Windows stream cannot encode a Greek letter."""
     encoding = getattr(sys.stderr if err else sys.stdout, "encoding", None) or "utf-8"
-    typer.echo(line.encode(encoding, errors="backslashreplace").decode(encoding), err=err)
+    typer.echo(line.encode(encoding, errors=SPELL_OUT).decode(encoding), err=err)

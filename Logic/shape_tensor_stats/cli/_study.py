@@ -40,10 +40,10 @@ def run_and_save(
 ) -> Any:
     from .. import io
 
-    io.check_output_folder(out, study.name)
     computing, saving = stages(progress, 1 - study.saving_share, study.saving_share)
-    result = study.run(inputs, settings, progress=computing)
-    result.save(out, report=report, progress=saving)
+    with io.claim_output_folder(out, study.name):
+        result = study.run(inputs, settings, progress=computing)
+        result.save(out, report=report, progress=saving)
     return result
 
 

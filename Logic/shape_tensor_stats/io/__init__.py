@@ -28,6 +28,7 @@ from ._landmarks._wording import listed as listed
 from ._landmarks._write import write_landmark_files as write_landmark_files
 from ._names import file_stems as file_stems
 from ._output import check_output_folder as check_output_folder
+from ._output import claim_output_folder as claim_output_folder
 from ._output import output_file as output_file
 from ._output import output_folder as output_folder
 from ._segmentations import read_segmentations

@@ -1,5 +1,8 @@
 """Pictures, which ITK reads: TIFF, PNG, JPEG and BMP."""
 
+import os
+import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -28,8 +31,8 @@ def open_with_itk(path: Path) -> StoredImage:
 
     reader = sitk.ImageFileReader()
     reader.SetImageIO(READERS[path.suffix.lower()])
-    reader.SetFileName(str(path))
-    with itk_errors(path, "image"):
+    with itk_errors(path, "image"), ascii_name(path) as name:
+        reader.SetFileName(name)
         reader.ReadImageInformation()
         item_bytes = sitk.Image([1, 1], reader.GetPixelID()).GetSizeOfPixelComponent()
     sizes, components = reader.GetSize(), reader.GetNumberOfComponents()
@@ -38,7 +41,8 @@ def open_with_itk(path: Path) -> StoredImage:
     check_holds(path, check_image_size(path, shape, item_bytes), held)
 
     def read() -> Array:
-        with itk_errors(path, "image"):
+        with itk_errors(path, "image"), ascii_name(path) as name:
+            reader.SetFileName(name)
             values = sitk.GetArrayFromImage(reader.Execute())
         return (np.moveaxis(values, -1, 0) if components > 1 else values).T.reshape(shape)
 
@@ -58,6 +62,28 @@ def itk_affine(path: Path, image: Any) -> FloatArray:
     spacing = np.array(image.GetSpacing())
     axes = np.reshape(image.GetDirection(), (len(spacing), -1)) * spacing
     return LPS_TO_RAS @ grid_affine(path, axes[:3, :3], np.array(image.GetOrigin()[:3]))
+
+
+@contextmanager
+def ascii_name(path: Path) -> Iterator[str]:
+    """Yield a name by which ITK can read a file. On Windows it opens only those in ASCII."""
+    if str(path.absolute()).isascii():
+        yield str(path)
+        return
+    with ascii_folder() as folder:
+        copy = Path(folder) / f"copy{path.suffix}"
+        try:
+            shutil.copyfile(path, copy)
+        except OSError as error:
+            raise InputError(f"Cannot read {path}, or copy it to {folder}: {error.strerror}.") from None
+        yield str(copy)
+
+
+def ascii_folder() -> "tempfile.TemporaryDirectory[str]":
+    """Return a temporary folder that ITK can reach. On Windows the usual one has the user's name in it."""
+    places = (tempfile.gettempdir(), os.environ.get("PROGRAMDATA", "/tmp"))
+    usable = (place for place in places if place.isascii() and os.access(place, os.W_OK))
+    return tempfile.TemporaryDirectory(dir=next(usable, None))
 
 
 @contextmanager

@@ -15,6 +15,7 @@ from .._volume import Volume
 from ._images import existing_file, open_image
 from ._label_maps import chosen_segments, chosen_values, flattened, numbering_of
 from ._landmarks._wording import natural_key
+from ._output import without_results
 from ._volumes._colours import open_labels
 from ._volumes._regions import labels_of, segments_of
 
@@ -53,6 +54,7 @@ def read_segmentations(
     """
     given = [source] if isinstance(source, str | OsPathLike) else source
     paths = [file for item in given for file in _files(Path(item))]
+    paths = without_results(paths) or paths
     if not paths:
         raise InputError("No segmentation was given.")
     wanted = tuple(map(str, [labels] if isinstance(labels, str | int | np.integer) else labels))
@@ -80,7 +82,8 @@ def _files(path: Path) -> list[Path]:
     files = [file for file in path.iterdir() if _SUFFIX.search(file.name) and not file.name.startswith(".")]
     if not files:
         raise InputError(f"{path} holds no NRRD, NIfTI or MetaImage file. Give the folder of the label maps.")
-    return sorted(files, key=lambda file: natural_key(file.name))
+    files.sort(key=lambda file: natural_key(file.name))
+    return without_results(files, path) or files
 
 
 def _ids(paths: list[Path]) -> list[str]:

@@ -13,14 +13,16 @@ from .._surfaces._files import is_surface
 from .._text import preview_text, read_text
 from . import _fcsv, _markups, _meshes, _morphologika, _nts, _pts, _table, _tps, _workbook
 from ._delimited import without_padding
+from ._numbers import is_number
 from ._specimen import NoLandmarksError, Options, Specimen
 
+FORMATS = ".mrk.json, .fcsv, CSV, .xlsx, TPS, NTS, Morphologika, .pts, Amira or StereoMorph"
 TABLES = (_table, _workbook)
 _BY_LINE = (_pts, _morphologika, _tps, _nts)
 _SELF_EVIDENT = (_markups, _fcsv, *_BY_LINE)
 # The suffix counts only where the content says nothing, so that a damaged file gets its own format's message.
 _BY_SUFFIX = {".mrk.json": _markups, ".fcsv": _fcsv, ".tps": _tps, ".nts": _nts, ".pts": _pts}
-_HEAD_BYTES = 1 << 14
+_HEAD_BYTES, _LINES_JUDGED = 1 << 14, 30
 _MODEL_OR_IMAGE = re.compile(
     r"ply\n|# vtk DataFile|NRRD000|solid\b.*\n\s*facet|(?:#.*\n|mtllib.*\n|\n)*+v -?[0-9]"
 )
@@ -30,11 +32,7 @@ def format_of(path: Path) -> ModuleType | None:
     """Return the module that reads ``path``, or None for an image or another binary file."""
     if is_surface(path):
         return _meshes
-    try:
-        with path.open("rb") as file:
-            start = file.read(_HEAD_BYTES)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+    start = _first_bytes(path)
     if start.startswith(b"PK\x03\x04"):
         return _workbook
     head = preview_text(start)
@@ -44,12 +42,27 @@ def format_of(path: Path) -> ModuleType | None:
     return next(evident, None) or next(named, None if head is None else _table)
 
 
+def starts_with_points(path: Path) -> bool:
+    """Whether most of a text file's first lines hold several numbers, whatever it is called."""
+    lines = (preview_text(_first_bytes(path)) or "").split("\n")[:_LINES_JUDGED]
+    counts = [sum(map(is_number, re.split(r"[\s,;|]+", line))) for line in lines if line.strip()]
+    return 2 * sum(count > 1 for count in counts) > len(counts)
+
+
+def _first_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(_HEAD_BYTES)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+
+
 def read_file(path: Path, module: ModuleType | None, options: Options) -> list[Specimen]:
     if module is None:
         advice = (
             "Save it as .xlsx or CSV, without a password."
             if path.suffix.lower() in (".xls", ".xlsx")
-            else "Landmarks come as .mrk.json, .fcsv, CSV, .xlsx, TPS, NTS, Morphologika or .pts."
+            else f"Landmarks come as {FORMATS}."
         )
         raise NoLandmarksError(
             f"{path} is an image, a model or a binary file, not one of landmarks. {advice}"

@@ -31,8 +31,8 @@ def write_landmarks(path: PathLike, landmarks: Landmarks) -> None:
         scratch.write_text(text, encoding="utf-8", errors="replace", newline="")
 
 
-def write_landmark_files(folder: PathLike, landmarks: Landmarks, suffix: str) -> None:
-    """Write a file per specimen, in place of those of an earlier conversion."""
-    with output_folder(folder, "convert") as fresh:
+def write_landmark_files(folder: PathLike, landmarks: Landmarks, suffix: str, *, overwrite: bool) -> None:
+    """Write a file per specimen; with ``overwrite``, in place of those of an earlier conversion."""
+    with output_folder(folder, "convert", overwrite=overwrite) as fresh:
         for row, name in enumerate(file_stems(landmarks.ids)):
             write_landmarks(fresh / f"{name}{suffix}", select(landmarks, [row]))

@@ -7,7 +7,6 @@ import gzip
 import hashlib
 import io
 import re
-import tempfile
 import warnings
 import zlib
 from collections.abc import Iterator
@@ -22,6 +21,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._record import current_record, record_input, warn
 from ..._types import Array, FloatArray
+from .._itk import ascii_folder
 from .._limits import (
     BEST_DEFLATE_RATIO,
     MOST_DICOM_BYTES,
@@ -242,7 +242,7 @@ def _decoded_by_itk(bare: Any) -> Array:
     bare.SOPClassUID = bare.file_meta.MediaStorageSOPClassUID = pydicom.uid.NuclearMedicineImageStorage
     bare.SOPInstanceUID = bare.file_meta.MediaStorageSOPInstanceUID = "2.25.1"
     bare.preamble, bare.is_little_endian, bare.is_implicit_VR = bytes(128), True, False
-    with tempfile.TemporaryDirectory() as folder:
+    with ascii_folder() as folder:
         path = str(Path(folder) / "pixels.dcm")
         pydicom.dcmwrite(path, bare)
         return sitk.GetArrayFromImage(sitk.ReadImage(path, imageIO="GDCMImageIO"))

@@ -14,6 +14,7 @@ from .._images import IMAGE_SUFFIXES, existing_file, open_image
 from .._limits import MOST_FILES, check_at_most, reading
 from .._nifti import NiftiImage
 from .._nrrd import NrrdImage
+from .._output import without_results
 from .._voxels import first_bytes
 from ._bids import nifti_fields
 from ._checks import check_frame_count, checked_sequence, chosen
@@ -100,9 +101,10 @@ def _listed(folder: Path) -> list[Path]:
     with reading(folder, "folder"):
         entries = list(islice(folder.iterdir(), MOST_FILES + 1))
         check_at_most(folder, len(entries), MOST_FILES, "files or more")
-        return sorted(
+        files = sorted(
             path for path in entries if path.is_file() and path.name[0] != "." and path.name != "DICOMDIR"
         )
+    return without_results(files, folder) or files
 
 
 def _kind(path: Path) -> str | None:

@@ -3,12 +3,11 @@
 import math
 import re
 import struct
-import tempfile
 from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
-from .._itk import itk_errors
+from .._itk import ascii_folder, ascii_name, itk_errors
 from .._limits import MOST_TRANSFORM_BYTES, check_holds, reading
 from .._text import preview_text, read_text
 from .._voxels import first_bytes
@@ -50,9 +49,9 @@ def read_itk_transform(path: Path) -> Any:
 def _read(path: Path, stored: Path) -> Any:
     import SimpleITK as sitk
 
-    with itk_errors(path, "ITK transform", _REMEDY):
+    with itk_errors(path, "ITK transform", _REMEDY), ascii_name(stored) as name:
         try:
-            return sitk.ReadTransform(str(stored)).Downcast()
+            return sitk.ReadTransform(name).Downcast()
         except RuntimeError as error:
             if not re.search(r'instance of "?Inverse', str(error)):
                 raise
@@ -67,7 +66,7 @@ def _from_text(path: Path) -> Any:
     for entry in entries[composite:]:
         _check_parameters(path, entry)
     _check_single(path, min(len(entries) - 1, 1) if composite else len(entries))
-    with tempfile.TemporaryDirectory() as folder:
+    with ascii_folder() as folder:
         plain = Path(folder) / "transform.tfm"
         plain.write_bytes(text.encode("ascii", errors="replace"))
         return _read(path, plain)
