@@ -9,7 +9,7 @@ from ..._record import warn
 from ..._types import FloatArray
 from .._filters import blur, ratio
 from .._sequence._frames import Frames, completed_frames, exposure
-from .._sequence._series import Series, Survey
+from .._sequence._series import Series, Survey, survey
 from ._model import GAUSSIAN, GIVEN, POISSON, SCALED_POISSON, Noise
 from ._residuals import Residuals, neighbour_correlations, sample_residuals
 
@@ -65,6 +65,13 @@ def choose_noise(
     return noise, frames
 
 
+def are_counts(series: Series) -> bool:
+    seen = survey(series)
+    if not seen.whole or seen.negative:
+        return False
+    return _likeliest(seen, sample_residuals(series, seen.occupied), trust_counts=False) == POISSON
+
+
 def _likeliest(survey: Survey, residuals: Residuals | None, trust_counts: bool) -> str:
     if residuals is None or residuals.exact:
         return GAUSSIAN if survey.negative else POISSON
@@ -77,6 +84,8 @@ def _likeliest(survey: Survey, residuals: Residuals | None, trust_counts: bool) 
 
 
 def _scatter_as_counts(residuals: Residuals) -> bool:
+    if residuals.repeated:
+        return False
     slope, error = residuals.growth()
     tolerance = np.log(_DISPERSION_TOLERANCE) + 4 * np.sqrt(2 / (len(residuals.rows) * residuals.freedom))
     return bool(abs(np.log(residuals.dispersion)) < tolerance and slope + 3 * error > 0.5)

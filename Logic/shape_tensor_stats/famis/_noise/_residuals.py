@@ -10,6 +10,7 @@ from .._sequence._series import Series
 
 _MOST_PIXELS = 4000  # more give a steadier estimate of the noise, and take longer
 _FEWEST_FRAMES, _FEWEST_VALUES = 4, 200
+_FEWEST_REPEATED = 10  # distinct curves: fewer may be the flat compartments of a phantom without noise
 _EXACT = 1e-11  # a residual below this share of the signal's square is rounding
 _LEAST_CORRELATION = 0.08  # less takes misfit for shared noise, more leaves the limits of sums too narrow
 
@@ -23,6 +24,7 @@ class Residuals:
     squares: FloatArray
     remover: FloatArray
     freedom: int  # of one pixel's residual
+    repeated: bool  # whether pixels are copies of each other
 
     @property
     def exact(self) -> bool:
@@ -67,20 +69,30 @@ def sample_residuals(series: Series, occupied: BoolArray) -> Residuals | None:
     if len(rows) > _MOST_PIXELS:
         rows = np.sort(np.random.default_rng(0).choice(rows, _MOST_PIXELS, replace=False))
     values = series.read(rows)
-    live = values.any(axis=0)
+    residuals = _residuals(values, rows, values)
+    if residuals is not None and residuals.exact and (values == np.rint(values)).all():
+        # Enlarging an image repeats its pixels, and their noise then fits exactly, like signal.
+        distinct = np.unique(values, axis=0)
+        if _FEWEST_REPEATED <= len(distinct) < len(rows):
+            return _residuals(values, rows, distinct)
+    return residuals
+
+
+def _residuals(values: FloatArray, rows: IntArray, distinct: FloatArray) -> Residuals | None:
+    n_frames, live = values.shape[1], values.any(axis=0)
     if min(live.sum(), len(rows)) < _FEWEST_FRAMES or len(rows) * live.sum() < _FEWEST_VALUES:
         return None
-    table = values[:, live]
+    table = distinct[:, live]
     even = table / np.sqrt(table.sum(axis=1, keepdims=True)) if table.min() >= 0 else table
     scale = _frame_scale(even)
     basis, kept = _signal_basis(even / scale)
-    removal = np.zeros((series.n_frames, series.n_frames))
+    removal = np.zeros((n_frames, n_frames))
     removal[np.ix_(live, live)] = (np.eye(len(basis)) - basis @ basis.T) * scale / scale[:, None]
-    share = np.ones(series.n_frames)
+    share = np.ones(n_frames)
     share[live] = np.maximum(1 - np.sum(basis**2, axis=1), 0.02) * kept
     remover = removal / np.sqrt(share)
-    freedom = len(basis) - basis.shape[1]
-    return Residuals(rows, values - values @ removal, (values @ remover) ** 2, remover, freedom)
+    fit, freedom = values - values @ removal, len(basis) - basis.shape[1]
+    return Residuals(rows, fit, (values @ remover) ** 2, remover, freedom, len(distinct) < len(rows))
 
 
 def neighbour_correlations(series: Series, occupied: BoolArray, residuals: Residuals) -> tuple[float, ...]:

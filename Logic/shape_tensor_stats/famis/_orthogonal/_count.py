@@ -9,14 +9,14 @@ from .._filters import ratio
 from .._noise._residuals import noise_edge
 from .._preprocessing._trixels import Trixels
 
-MOST_CHOSEN = 5
-_USUAL = 3
-_CLEAR = 1.3
-_MARGIN, _CORRELATED_MARGIN = 1.03, 1.3  # for what the model of the noise leaves out
-_SHOWN = 10
-_COARSER_GRIDS = 2
-_FEWEST_BLOCKS, _FRAMES_TO_PAIR = 25, 24
-_ENOUGH_STRUCTURE = 0.8
+FLAT = 1.25  # the χ² up to which a residual is flat: less chases the noise model's errors, more hides factors
+_MOST_CHOSEN = 10  # more flatten more residuals, with factors that no longer stand for structures
+_USUAL = 3  # factors that need only be significant: more take faint bends of the background for organs
+_CLEAR = 1.3  # strength of a component that is always kept: less adds noisy factors, more drops faint organs
+# For what the model of the noise leaves out: less finds factors in noise, more misses faint ones.
+_MARGIN, _CORRELATED_MARGIN = 1.03, 1.3
+_COARSER_GRIDS = 3  # more show fainter wide structures, until too few blocks remain
+_FEWEST_BLOCKS, _FRAMES_TO_PAIR = 25, 24  # with fewer, a coarser table has no room for its components
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,20 +41,24 @@ class Evidence:
 def weigh_evidence(trixels: Trixels) -> Evidence:
     """Compare the components with the noise, also in larger blocks and frames, which show faint ones."""
     grids = [trixels]
-    while len(grids) <= _COARSER_GRIDS and (coarser := grids[-1].halved()).occupied.sum() >= _FEWEST_BLOCKS:
+    most = _COARSER_GRIDS - (trixels.inflation > 1)  # the coarsest would misjudge the level of shared noise
+    while len(grids) <= most and (coarser := grids[-1].halved()).occupied.sum() >= _FEWEST_BLOCKS:
         grids.append(coarser)
     if trixels.values.shape[-1] >= _FRAMES_TO_PAIR:
         grids.append(grids[-1].paired())
-    return max(map(_evidence, grids), key=lambda evidence: min(evidence.n_significant, MOST_CHOSEN + 1))
+    return max(map(_evidence, grids), key=lambda evidence: evidence.n_significant)
 
 
 def suggested_count(evidence: Evidence) -> int:
-    """Return the number of significant components, less any tail of faint or minor ones."""
+    """Return the number of significant components, less a tail of faint ones that a flat residual can spare.
+
+    Distinct structures give components that end abruptly. A tail comes from curves that vary gradually.
+    """
     found, clear = evidence.n_significant, int(np.count_nonzero(evidence.strength > _CLEAR))
-    if found <= MOST_CHOSEN:
-        return max(found if found <= clear + 1 else max(clear, min(found, _USUAL)), 1)
-    excess = evidence.strength[1 : evidence.n_significant] ** 2 - 1
-    return min(2 + int(np.searchsorted(np.cumsum(excess), _ENOUGH_STRUCTURE * excess.sum())), MOST_CHOSEN)
+    if found <= clear + 1:
+        return max(found, 1)
+    flat = 1 + int(np.count_nonzero(evidence.residual > FLAT))
+    return min(found, max(clear, flat, _USUAL))
 
 
 def _evidence(trixels: Trixels) -> Evidence:
@@ -78,4 +82,4 @@ def _evidence(trixels: Trixels) -> Evidence:
         independent = max(rows * level / trixels.inflation, 1)
     margin = _MARGIN if trixels.inflation == 1 else _CORRELATED_MARGIN
     edge = margin * level * noise_edge(independent, columns) * rows / independent
-    return Evidence(np.sqrt(powers / edge)[:_SHOWN], residual[:_SHOWN] / level)
+    return Evidence(np.sqrt(powers / edge)[:_MOST_CHOSEN], residual[:_MOST_CHOSEN] / level)
