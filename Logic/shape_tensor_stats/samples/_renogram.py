@@ -1,16 +1,18 @@
 """Planar scintigraphy with a known truth: a renogram, and an energy series for scatter correction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
-from .._checks import check_between
+from .._checks import check_between, check_choice
 from .._random import generator
 from .._types import BoolArray, FloatArray, IntArray, RandomState
 
 _SIZE, _PIXEL = 64, 5.0  # pixels, mm
-_LEFT_SHARE = 0.4
+_SHARES = np.array([0.4, 1 - 0.4])  # of the function, left and right
+# Mean seconds in the parenchyma, and in the pelvis.
+_DRAINAGE = {"healthy": (180, 150), "slow": (420, 400), "obstructed": (300, 1e5)}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,6 +28,7 @@ class Scintigram:
     names, factors, images : the truth: K names, (P, K) curves that sum to 1, and (i, j, 1, K) counts.
     regions : (i, j, 1, K) rough masks of where each factor lies.
     sides : (i, j, 1, 2) masks of the patient's left and right.
+    renal_regions : in a renogram, the masks ``left``, ``right`` and ``blood`` of `famis.renal_function`.
     """
 
     data: IntArray
@@ -37,6 +40,7 @@ class Scintigram:
     images: FloatArray
     regions: BoolArray
     sides: BoolArray
+    renal_regions: dict[str, BoolArray] | None = None
 
     @property
     def starts(self) -> FloatArray | None:
@@ -44,41 +48,70 @@ class Scintigram:
         return None if self.durations is None else self.times - self.durations / 2
 
 
-def renogram(*, counts: float = 2e6, random_state: RandomState = 0) -> Scintigram:
+def renogram(
+    *, counts: float = 2e6, left_kidney: str = "healthy", random_state: RandomState = 0
+) -> Scintigram:
     """Return 20 minutes of a synthetic renogram: 12 frames of 10 s, then 36 of 30 s.
 
     Parenchyma, pelvis and bladder lie on a background of blood and tissue that covers the image. The left
-    kidney has 40% of the function. ``counts`` is the expected sum of the sequence.
+    kidney has 40% of the function, whether it is ``healthy``, ``slow`` or ``obstructed``. A diseased one has
+    curves of its own. ``counts`` is the expected sum of the sequence if it is healthy.
     """
     check_between(counts, "counts", 0)
+    check_choice(left_kidney, _DRAINAGE, "left_kidney")
     durations = np.repeat([10.0, 30.0], [12, 36])
     ends = np.cumsum(durations)
     t = np.arange(ends[-1]) + 0.5
+    blood = (1 - np.exp(-((t / 15) ** 2))) * (np.exp(-t / 45) + 0.5 * np.exp(-t / 900))
 
     def passed(curve: FloatArray, response: FloatArray) -> FloatArray:
         return np.convolve(curve, response)[: len(t)]
 
-    blood = (1 - np.exp(-((t / 15) ** 2))) * (np.exp(-t / 45) + 0.5 * np.exp(-t / 900))
-    transit = scipy.stats.gamma(9, scale=20)
-    filtered = passed(blood, transit.pdf(t))
-    curves = [
-        blood + 0.2 * (1 - np.exp(-t / 200)),
-        passed(blood, transit.sf(t)),
-        passed(filtered, np.exp(-t / 150)),
-        passed(filtered, 1 - np.exp(-t / 150)),
-    ]
-    factors = np.add.reduceat(np.transpose(curves), (ends - durations).astype(int))
+    def kidney(transit: float, stay: float) -> FloatArray:
+        """Return the curves of parenchyma, pelvis and bladder."""
+        leaving, staying = scipy.stats.gamma(9, scale=transit / 9), np.exp(-t / stay)
+        filtered = passed(blood, leaving.pdf(t))
+        return np.array(
+            [passed(blood, leaving.sf(t)), passed(filtered, staying), passed(filtered, 1 - staying)]
+        )
 
-    sides = ((-1, _LEFT_SHARE), (1, 1 - _LEFT_SHARE))
-    images = [
-        1 + 0.3 * _ellipsoid((0, 40), (250, 300)),
-        np.sum([share * _ellipsoid((65 * side, 50), (32, 58)) for side, share in sides], axis=0),
-        np.sum([share * _ellipsoid((46 * side, 42), (13, 22)) for side, share in sides], axis=0),
-        _ellipsoid((0, -105), (32, 26)),
-    ]
-    names = ("Background", "Parenchyma", "Pelvis", "Bladder")
-    amounts = counts * np.array([0.45, 0.27, 0.1, 0.18])
-    return _acquired(names, factors, images, amounts, ends - durations / 2, durations, random_state)
+    def both(across: float, up: float, half_axes: tuple[float, float]) -> FloatArray:
+        return _SHARES[:, None, None] * [_ellipsoid((across * side, up), half_axes) for side in (-1, 1)]
+
+    tissue, healthy = blood + 0.2 * (1 - np.exp(-t / 200)), kidney(*_DRAINAGE["healthy"])
+    body, bladder = 1 + 0.3 * _ellipsoid((0, 40), (250, 300)), _ellipsoid((0, -105), (32, 26))
+    parenchyma, pelvis = both(65, 50, (32, 58)), both(46, 42, (13, 22))
+    names: tuple[str, ...] = ("Background", "Parenchyma", "Pelvis", "Bladder")
+    curves, images = [tissue, *healthy], [body, parenchyma.sum(axis=0), pelvis.sum(axis=0), bladder]
+    amounts = np.array([0.45, 0.27, 0.1, 0.18])
+    if left_kidney != "healthy":
+        scale = (amounts[1:] / healthy.sum(axis=1))[:, None]
+        left, right = _SHARES[0] * scale * kidney(*_DRAINAGE[left_kidney]), _SHARES[1] * scale * healthy
+        names = (
+            "Background",
+            "Left parenchyma",
+            "Right parenchyma",
+            "Left pelvis",
+            "Right pelvis",
+            "Bladder",
+        )
+        curves = [
+            tissue * amounts[0] / tissue.sum(),
+            left[0],
+            right[0],
+            left[1],
+            right[1],
+            left[2] + right[2],
+        ]
+        images, amounts = [body, *parenchyma, *pelvis, bladder], np.sum(curves, axis=1)
+
+    factors = np.add.reduceat(np.transpose(curves), (ends - durations).astype(int))
+    sample = _acquired(
+        names, factors, images, counts * amounts, ends - durations / 2, durations, random_state
+    )
+    outlines = (*both(63, 50, (40, 64)) / _SHARES[:, None, None], _ellipsoid((0, 135), (50, 25)))
+    masks = [outline[:, :, None] > 0.15 for outline in outlines]
+    return replace(sample, renal_regions=dict(zip(("left", "right", "blood"), masks, strict=True)))
 
 
 def energy_series(*, counts: float = 2e6, random_state: RandomState = 0) -> Scintigram:

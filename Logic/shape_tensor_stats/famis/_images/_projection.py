@@ -18,6 +18,7 @@ from .._noise._model import Noise
 from .._sequence._frames import Frames, checked_frames, exposure
 from .._sequence._series import Series, as_regions, as_series, survey
 from ._equations import Projected, frame_variances, project_series
+from ._restoration import restore
 from ._thresholds import significant
 
 _MOST_CONDITION = 1e7  # of the factors: beyond it, rounding decides the images
@@ -68,6 +69,14 @@ class Projection:
         """
         return np.where(significant(self._scores, level, rule), self.images, 0.0)
 
+    def restored(self) -> FloatArray:
+        """Return the images, (..., K), with most of their noise removed and their totals kept.
+
+        Each pixel is averaged with its neighbours as far as their variances explain how they differ. The
+        limits of the images do not apply to the result.
+        """
+        return self._restored.copy()
+
     def totals(self, regions: ArrayLike | None = None) -> Estimate:
         """Return the sum of each factor image, (K,), or its sum in each of ``regions`` (..., R), (R, K)."""
         inside = self.mask.ravel() if regions is None else as_regions(regions, self.mask.shape).T
@@ -103,6 +112,10 @@ class Projection:
     def peak_times(self) -> FloatArray:
         """(K,) the entry of ``frames.times`` at which each curve is highest."""
         return peak_times(self.factors, self.frames)
+
+    @cached_property
+    def _restored(self) -> FloatArray:
+        return self.images if self._noise.exact else restore(self.images, self.image_variance, self.mask)
 
     @cached_property
     def _scores(self) -> FloatArray:

@@ -12,15 +12,18 @@ from ..._random import task_seeds
 from ..._record import warn
 from ..._types import BoolArray, RandomState
 from .._images._projection import image_fields
+from .._motion._track import track
 from .._noise._choice import choose_noise
 from .._oblique._iteration import Oblique
 from .._oblique._priors import gather_priors, least_count, regions_on
-from .._preprocessing._trixels import group, lay_blocks
+from .._preprocessing._trixels import Trixels, group, lay_blocks
 from .._sequence._frames import Frames, checked_frames, exposure
 from .._sequence._series import as_regions, as_series, survey
 from ._choices import Choices, choose
 from ._plan import Plan
 from ._result import Analysis
+
+_MAY_HAVE_MOVED = 4  # components, as a jump doubles those of two structures: fewer costs every study time
 
 
 def analyse(
@@ -51,7 +54,7 @@ def analyse(
     Parameters
     ----------
     data : (..., P), as acquired: do not divide counts by the frame durations.
-    n_factors : by default the number of regions, or of components that stand out of the noise.
+    n_factors : by default the number of regions, or else as many as leave a flat residual, up to ten.
     regions : (..., K) rough masks, which may overlap, of where each factor lies.
     mask : (...) the pixels to analyse.
     frames : the timing and the unit; ``Frames.of(sequence)`` takes them from a file.
@@ -97,6 +100,8 @@ def analyse(
     seed = task_seeds(random_state, 1)[0]
     plan = Plan(model, blocks, priors, choices.background, overlap, method, weighted, seed)
     fit = plan.fit(series, trixels, projecting)
+    if choices.evidence.n_significant >= _MAY_HAVE_MOVED:
+        _check_stillness(trixels, blocks.side)
     return Analysis(
         **image_fields(series, fit.projected),
         factors=fit.solution.factors,
@@ -139,6 +144,15 @@ def _check_method(
             raise InputError(f"The paper's iteration has no {name} step. Use the default method.")
     if not (method is None or isinstance(method, Oblique)):
         raise InputError(f"method must be a famis.Oblique, or None for the default; got {method!r}.")
+
+
+def _check_stillness(trixels: Trixels, side: int) -> None:
+    distances = np.linalg.norm(track(trixels.values, drift=False), axis=1) * side
+    if distances.any():
+        warn(
+            f"The patient seems to have moved by {distances.max():.1f} voxels, first in frame "
+            f"{np.argmax(distances > 0) + 1}. Movement adds false factors: correct the motion first."
+        )
 
 
 def _check_support(choices: Choices, count: int, n_trixels: int) -> None:

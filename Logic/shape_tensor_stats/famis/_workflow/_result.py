@@ -9,6 +9,7 @@ from ..._types import FloatArray
 from .._estimate import Estimate
 from .._images._projection import Projection
 from .._limits._ambiguity import ambiguity_band
+from .._motion._track import track
 from .._orthogonal._count import Evidence
 from .._sequence._frames import exposure
 from ._plan import Fit, Plan
@@ -43,6 +44,20 @@ class Analysis(Projection):
         """
         return ambiguity_band(self._fit.signal, self.factors, self.factor_variance, self._plan.priors)
 
+    @property
+    def ambiguity_width(self) -> FloatArray:
+        """(K,) the area of each factor's band beyond what noise explains; the factor's own area is 1."""
+        (lower, upper), (low, high) = self.ambiguity, self.factor_limits(0.997)
+        return np.sum(np.maximum(upper - high, 0) + np.maximum(low - lower, 0), axis=0)
+
+    @cached_property
+    def shifts(self) -> FloatArray:
+        """(P, spatial axes) where the patient seems to have been, in voxels; see `correct_motion`."""
+        shifts = np.zeros((len(self.factors), self.mask.ndim))
+        if len(long := np.flatnonzero(np.not_equal(self.mask.shape, 1))):
+            shifts[:, long] = track(self._fit.signal.values) * self._plan.blocks.side
+        return shifts
+
     @cached_property
     def background(self) -> FloatArray | None:
         """(...) the subtracted background, summed over the frames, or None if there was none."""
@@ -50,6 +65,14 @@ class Analysis(Projection):
             return None
         sums = self._fit.background.sum(axis=-1, keepdims=True)
         return self._plan.blocks.spread(sums, slice(None)).reshape(self.mask.shape)
+
+    def _fitted(self, weights: FloatArray) -> FloatArray:
+        """Return the sum of the fitted frames under (P,) weights, the background included."""
+        image = self.images @ (weights @ self.factors)
+        if self._fit.background is None:
+            return image
+        sums = self._fit.background @ weights[:, None]
+        return image + self._plan.blocks.spread(sums, slice(None)).reshape(image.shape)
 
     @property
     def background_curve(self) -> FloatArray | None:

@@ -11,7 +11,7 @@ from ..._volume import Volume
 from ...famis import Estimate
 from ...io import file_stems, write_table, write_volume
 from ._content import FactorReport
-from ._findings import ambiguity_widths, background_share, mean_chi_square
+from ._findings import background_share, mean_chi_square
 
 
 def curve_columns(report: FactorReport) -> dict[str, Any]:
@@ -46,7 +46,7 @@ def measure_columns(report: FactorReport) -> dict[str, Any]:
         **_with_limits("total", report.totals, report.level),
         **_with_limits("share", shares, report.level),
         **_with_limits("peak", peaks, report.level),
-        "ambiguity": ambiguity_widths(result),
+        "ambiguity": result.ambiguity_width,
     }
 
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._types import FloatArray
 from ...famis import Analysis, Frames
 from ._content import FactorReport
 
@@ -31,7 +30,7 @@ def findings(report: FactorReport) -> list[str]:
 
 def caveats(report: FactorReport) -> list[str]:
     result, lines = report.result, []
-    widths = ambiguity_widths(result)
+    widths = result.ambiguity_width
     if wide := [name for name, width in zip(report.names, widths, strict=True) if width > _WIDE_BAND]:
         lines.append(
             f"The data alone do not fix {_listed(wide)}: any curve in the grey band may fit as well, with "
@@ -64,12 +63,6 @@ def caveats(report: FactorReport) -> list[str]:
             "neighbourhood rule does not."
         )
     return [*lines, "A factor is a curve that pixels share. Whether it is an organ is for you to judge."]
-
-
-def ambiguity_widths(result: Analysis) -> FloatArray:
-    """Return the area of each factor's band beyond what noise explains; the factor's own area is 1."""
-    (lower, upper), (low, high) = result.ambiguity, result.factor_limits(0.997)
-    return np.sum(np.maximum(upper - high, 0) + np.maximum(low - lower, 0), axis=0)
 
 
 def background_share(result: Analysis) -> float:
