@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from shape_tensor_stats import InputError, io, report, samples, shapes
-from shape_tensor_stats.report._outliers._findings import (
+from shape_tensor_stats.report import (
     case_reading,
     flagged_cases,
     outlier_caveats,
     outlier_findings,
 )
-from support.paired_studies import clean_study, posed
+from support.paired_studies import clean_study, clinic_study, posed
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error:constrained_layout")
 
@@ -30,6 +30,8 @@ def test_the_findings_name_the_planted_cases_and_tell_a_slip_from_chance(sample,
     text = " ".join(outlier_findings(result, sample.ids, sample.labels))
     assert all(sample.ids[case] in text for case in sample.planted)
     assert "boy41 (at Gonion)" in text
+    assert text.startswith("4 clear cases and 0 possible")
+    assert "5% of such studies" in text
     cases = flagged_cases(result)
     assert set(cases[:4]) == set(sample.planted)
     assert "check its digitising" in case_reading(result, 40)
@@ -41,6 +43,18 @@ def test_the_caveats_give_the_false_alarms_and_what_was_not_relaxed(result):
     assert "Among 48 Gaussian cases" in text
     assert f"{result.false_alarms.rate:.0%} of studies" in text
     assert "never reaches the fence (affine)" in text
+
+
+@pytest.mark.parametrize(
+    ("kind", "advice"),
+    [("group", "--group"), ("interval", "--covariate"), ("t5", "clear cases"), ("films", "noisier")],
+)
+def test_no_rate_is_quoted_where_the_changes_are_not_one_gaussian_group(kind, advice):
+    result = shapes.paired_outliers(*clinic_study(1, kind, n=60, k=12)[:2])
+    text = " ".join(outlier_findings(result) + outlier_caveats(result))
+    assert advice in text
+    assert "%" not in text
+    assert "Chance alone" not in text
 
 
 def test_a_broad_change_does_not_read_as_a_slip():
@@ -77,6 +91,11 @@ def test_the_files_hold_the_result(tmp_path):
     assert io.read_landmarks(tmp_path / "relaxed/small-scale.csv").points == pytest.approx(subspace.relaxed)
     singly = io.read_landmarks(tmp_path / "relaxed/small-scale").points
     assert singly == pytest.approx(subspace.relaxed[subspace.relaxation_weights > 0])
+    assert io.read_landmarks(tmp_path / "repaired.csv").points == pytest.approx(result.screen.repaired)
+    singly = io.read_landmarks(tmp_path / "repaired").points
+    assert singly == pytest.approx(result.screen.repaired[result.screen.flagged.any(axis=1)])
+    ranked = sorted((row for row in cases if row["tier"]), key=lambda row: int(row["rank"]))
+    assert [row["id"] for row in ranked] == [case["id"] for case in summary["cases"]]
     assert "<b>" not in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 

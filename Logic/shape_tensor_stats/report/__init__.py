@@ -10,13 +10,14 @@ from ._famis import famis_region_columns as famis_region_columns
 from ._famis import save_famis
 from ._index import save_index as save_index
 from ._outliers import save_outliers
-from ._outliers._findings import case_reading as case_reading
-from ._outliers._findings import flagged_cases as flagged_cases
-from ._outliers._findings import flagging_subspaces as flagging_subspaces
+from ._outliers._cases import case_reading as case_reading
+from ._outliers._cases import case_tier as case_tier
+from ._outliers._cases import flagged_cases as flagged_cases
+from ._outliers._cases import flagging_subspaces as flagging_subspaces
+from ._outliers._cases import responsible_text as responsible_text
+from ._outliers._cases import screened_landmarks as screened_landmarks
 from ._outliers._findings import outlier_caveats as outlier_caveats
 from ._outliers._findings import outlier_findings as outlier_findings
-from ._outliers._findings import responsible_text as responsible_text
-from ._outliers._findings import screened_landmarks as screened_landmarks
 from ._page import REPORT as REPORT
 from ._page import drawing_page as drawing_page
 from ._simulation import save_simulation

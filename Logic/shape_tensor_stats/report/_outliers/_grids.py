@@ -9,7 +9,7 @@ from ..._errors import InputError
 from ..._types import FloatArray
 from ...shapes import CREASE, Deformation, PairedOutliers, ThinPlateSpline, deform_grid
 from .._figures import BLUE, GREEN, GREY, PAGE_WIDTH, RED, Picture, picture
-from ._findings import Names, called, case_reading, flagging_subspaces, screened_landmarks
+from ._cases import Names, called, case_reading, flagging_subspaces, screened_landmarks
 
 _CELLS, _CELLS_PER_LINE, _CELLS_PER_ARROW = 72, 3, 6
 _VISIBLE = 0.1  # the largest displacement is magnified up to this share of the shape's extent
@@ -27,14 +27,15 @@ def grid_key(result: PairedOutliers) -> str:
         f"the direction. Green marks a crease: at true size, some length there is squeezed below "
         f"{CREASE:.0%} and the grid nearly folds."
     )
-    if len(_views(result._pairs.reference)) > 1:
+    if len(views_of(result._pairs.reference)) > 1:
         key += " The two rows are two planes through the landmark that moves most."
     return key
 
 
 def mean_change_picture(result: PairedOutliers, names: Names) -> Picture:
-    reference, change = result._pairs.reference, result._pairs.changes.mean(axis=0)
-    factor, views = _magnification(reference, change), _views(reference)
+    used = result._bending.used
+    reference, change = result._pairs.reference[used], result._pairs.changes.mean(axis=0)[used]
+    factor, views = _magnification(reference, change), views_of(reference)
     caption = (
         f"The mean change of shape{_magnified(factor)}. Size changed by a factor of "
         f"{np.exp(np.log(result.size_ratios).mean()):.3f} on average."
@@ -53,10 +54,11 @@ def mean_change_picture(result: PairedOutliers, names: Names) -> Picture:
 
 def warps_picture(result: PairedOutliers, name: str) -> Picture:
     """Draw the first two components of a subspace and their sum (Katina 2012, eq. 1)."""
-    reference, axes = result._pairs.reference, result._pairs.axes
+    used, axes = result._bending.used, result._pairs.axes
+    reference = result._pairs.reference[used]
     steps = _DEVIATIONS * np.array([[1, 0], [0, 1], [1, 1]])
-    targets = np.array([result[name].warp(*step) @ axes.T for step in steps])
-    factor, views = _magnification(reference, targets - reference), _views(reference)
+    targets = np.array([result[name].warp(*step)[used] @ axes.T for step in steps])
+    factor, views = _magnification(reference, targets - reference), views_of(reference)
     title, (first, second) = name.capitalize(), result[name].explained_variance_ratio[:2]
     caption = f"{title}: +{_DEVIATIONS} standard deviations of each component{_magnified(factor)}."
     with picture(caption, height=_height(reference, 3)) as drawn:
@@ -71,7 +73,7 @@ def case_picture(result: PairedOutliers, case: int, names: Names) -> Picture:
     """Draw a case's change, its unusual part, and that part's relaxation (after Katina 2012, figure 3)."""
     pairs, flagging = result._pairs, flagging_subspaces(result, case)
     relaxing = next((name for name in flagging if result[name].relaxation_weights[case] > 0), None)
-    reference, views = pairs.reference, _views(pairs.reference)
+    reference, views = pairs.reference, views_of(pairs.reference)
     path = _unusual_changes(result, case, relaxing)
     splines = [ThinPlateSpline(reference, reference + path[step]) for step in ([0, -1] if relaxing else [0])]
     observed = _observed_spline(result, case)
@@ -101,7 +103,7 @@ def _unusual_changes(result: PairedOutliers, case: int, relaxing: str | None) ->
     """Return a case's change less the usual one, as observed and then in steps to the fence: (m, k, p)."""
     pairs = result._pairs
     if relaxing is None:
-        return pairs.changes[[case]] - np.delete(pairs.changes, case, axis=0).mean(axis=0)
+        return result["shape"]._curves.unusual(case)[None]
     subspace = result[relaxing]
     shapes = subspace.relaxed_at(case, np.linspace(0, subspace.fence_positions[case], 6))
     removed = (pairs.after[case] - shapes) @ np.linalg.pinv(pairs.to_own[case])
@@ -203,7 +205,7 @@ def _title(drawn: Picture, titles: Sequence[str]) -> None:
         axes.set_title(title)
 
 
-def _views(reference: FloatArray) -> list[_View]:
+def views_of(reference: FloatArray) -> list[_View]:
     """Return the pairs of axes to draw: in 3D, the longest with each of the others."""
     if reference.shape[1] == 2:
         return [(0, 1)]
@@ -213,7 +215,7 @@ def _views(reference: FloatArray) -> list[_View]:
 
 def _height(reference: FloatArray, columns: int) -> float:
     extents = np.ptp(reference, axis=0)
-    aspects = [np.clip(extents[up] / extents[across], 0.5, 1.2) for across, up in _views(reference)]
+    aspects = [np.clip(extents[up] / extents[across], 0.5, 1.2) for across, up in views_of(reference)]
     return 0.35 + len(aspects) * PAGE_WIDTH / columns * float(max(aspects))
 
 

@@ -6,16 +6,18 @@ import numpy as np
 
 from ...shapes import PairedOutliers, SubspaceOutliers
 from .._figures import BLUE, GREY, RED, SKY, Picture, picture
-from ._findings import Names
+from ._cases import Names, called, case_reading
+from ._grids import views_of
 
 _MOST_LABELS = 5
 _MOST_TICKS = 50
 
 
 def bagplots_picture(result: PairedOutliers, names: Names) -> Picture:
+    less = "" if result._expectation.is_plain else ", less the one expected of it"
     caption = (
-        "Each point is one subject's change. Shape is the whole change at unit size; affine its uniform "
-        "stretch and shear; large-scale and small-scale its bending, broad and local; form adds size."
+        f"Each point is one subject's change{less}. Shape is the whole change at unit size; affine its "
+        "uniform stretch and shear; large-scale and small-scale its bending, broad and local; form adds size."
     )
     with picture(caption, height=6.2) as drawn:
         *panels, key = drawn.figure.subplots(2, 3).flat
@@ -40,18 +42,46 @@ def screen_picture(result: PairedOutliers, names: Names) -> Picture:
     n, k = screen.distances.shape
     caption = (
         "How far each landmark's change is from its usual one, in robust standard deviations. Circles are "
-        f"beyond the limit of {screen.limit:.1f}."
+        f"beyond the limit of {screen.limit:.1f}: filled if clear, open if possible."
     )
     with picture(caption, height=1.4 + 0.14 * min(max(k, 10), _MOST_TICKS)) as drawn:
         axes = drawn.figure.subplots()
         image = axes.imshow(screen.distances.T, cmap="Blues", vmin=0, vmax=screen.limit, aspect="auto")
-        axes.plot(*np.nonzero(screen.flagged), "o", color=RED, markeredgecolor="white", markersize=6)
+        clear = result.tiers.clear_landmarks
+        axes.plot(*np.nonzero(screen.flagged & ~clear), "o", color="white", markeredgecolor=RED, markersize=5)
+        axes.plot(*np.nonzero(clear), "o", color=RED, markeredgecolor="white", markersize=7)
         for axis, labels in ((axes.xaxis, names.ids), (axes.yaxis, names.labels)):
             shown = range(0, len(labels), -(-len(labels) // _MOST_TICKS))
             axis.set_ticks(shown, [labels[index][:24] for index in shown], fontsize=7.5)
         axes.tick_params(axis="x", rotation=90)
         axes.set(xlabel="Subject", ylabel="Landmark", xlim=(-0.5, n - 0.5), ylim=(k - 0.5, -0.5))
         drawn.figure.colorbar(image, label="Standard deviations", extend="max", pad=0.02)
+    return drawn
+
+
+def vertices_picture(result: PairedOutliers, case: int, names: Names) -> Picture:
+    """Draw a mesh's vertices, seen through, coloured by how unusual their change is."""
+    screen, shape = result.screen, result._pairs.second[case]
+    order = np.argsort(screen.distances[case])
+    caption = (
+        f"{called(names.ids[case], 'Subject')}, seen through. {case_reading(result, case)}. Red vertices are "
+        f"flagged, and off by up to {np.linalg.norm(screen.displacements[case], axis=1).max():.3g} in the "
+        "units of the input."
+    )
+    if not screen.flagged[case].any():
+        caption = caption.partition(" Red vertices")[0]
+    with picture(caption, height=3) as drawn:
+        views = views_of(shape)
+        panels = drawn.figure.subplots(1, len(views), squeeze=False)[0]
+        for axes, view in zip(panels, views, strict=True):
+            x, y = shape[order][:, view].T
+            dots = axes.scatter(
+                x, y, 4, screen.distances[case, order], cmap="Blues", vmin=0, vmax=screen.limit
+            )
+            axes.plot(*shape[screen.flagged[case]][:, view].T, "o", color=RED, markersize=2)
+            axes.set(aspect="equal", xticks=[], yticks=[], frame_on=False)
+            axes.set_xlabel(f"{'xyz'[view[0]]} across, {'xyz'[view[1]]} up")
+        drawn.figure.colorbar(dots, ax=panels, label="Standard deviations", extend="max", shrink=0.8)
     return drawn
 
 

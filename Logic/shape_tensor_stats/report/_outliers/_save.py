@@ -7,26 +7,25 @@ import numpy as np
 
 from ..._progress import Progress, advance, stages, tracked
 from ..._types import PathLike
-from ...io import output_folder
+from ...io import listed, output_folder
 from ...shapes import PairedOutliers
 from .._page import Page, Section, Table, write_report
-from ._files import summarise, write_relaxed, write_tables
-from ._findings import (
+from ._cases import (
     Names,
     called,
     case_reading,
+    case_tier,
     flagged_cases,
     flagging_subspaces,
-    listed,
     names_for,
-    outlier_caveats,
-    outlier_findings,
     ratio_text,
     responsible_text,
     screened_landmarks,
 )
+from ._files import summarise, write_shapes, write_tables
+from ._findings import outlier_caveats, outlier_findings
 from ._grids import case_picture, grid_key, mean_change_picture, warps_picture
-from ._plots import bagplots_picture, screen_picture
+from ._plots import bagplots_picture, screen_picture, vertices_picture
 
 if TYPE_CHECKING:
     from ...io import LandmarkPairs
@@ -52,9 +51,9 @@ def save_outliers(
 ) -> None:
     """Save the result of `shapes.paired_outliers` in the folder ``out``.
 
-    Writes ``report.html``, ``summary.json``, ``cases.csv`` and ``landmarks.csv``; the relaxed second occasion
-    of all subjects as ``relaxed/<subspace>.csv``; and each shape that was changed as
-    ``relaxed/<subspace>/<id>.mrk.json``. Relaxed shapes are in each subject's own space and units.
+    Writes ``report.html``, ``summary.json``, ``cases.csv`` and ``landmarks.csv``. The second occasion of all
+    subjects goes, in each one's own space and units, to ``repaired.csv`` and ``relaxed/<subspace>.csv``, and
+    each shape that was changed to ``<id>.mrk.json`` in the folder of the same name. Meshes get ``<id>.vtp``.
 
     Parameters
     ----------
@@ -65,16 +64,21 @@ def save_outliers(
         ids, labels = pairs.ids if ids is None else ids, pairs.after.labels if labels is None else labels
     names = names_for(result, ids, labels)
     writing, drawing_cases, drawing_warps = stages(progress, 1, 2, 2)
-    with output_folder(out, NAME) as folder:
-        write_tables(folder, result, names)
-        write_relaxed(folder / "relaxed", result, names, pairs._planes if pairs else None, writing)
-        sections = [
-            Section("Bagplots of the changes", [bagplots_picture(result, names)]),
+    planes, triangles = (None, None) if pairs is None else (pairs._planes, pairs.after.triangles)
+
+    def sections() -> list[Section]:
+        screen = [] if result._bending.is_partial else [screen_picture(result, names)]
+        return [
             *_case_sections(result, names, drawing_cases),
-            Section("Every landmark, one by one", [screen_picture(result, names)]),
+            Section("Bagplots of the changes", [bagplots_picture(result, names)]),
+            *(Section("Every landmark, one by one", [drawn]) for drawn in screen),
             _warps_section(result, names, drawing_warps),
             _pairing_section(names, pairs),
         ]
+
+    with output_folder(out, NAME) as folder:
+        write_tables(folder, result, names, mesh=triangles is not None)
+        write_shapes(folder, result, names, planes, triangles, writing)
         lines = outlier_findings(result, names.ids, names.labels)
         page = Page("Outliers in matched pairs", lines, outlier_caveats(result), sections, _REFERENCE)
         write_report(folder, NAME, page, summarise(result, names) | _pairing_summary(pairs))
@@ -85,28 +89,39 @@ def _case_sections(result: PairedOutliers, names: Names, progress: Progress) -> 
     cases = flagged_cases(result)
     if not cases:
         return []
-    drawn = cases[:_MOST_CASES_DRAWN]
+    drawn = (result.tiers.ranking.tolist() or cases)[:_MOST_CASES_DRAWN]
+    draw = vertices_picture if result._bending.is_partial else case_picture
+    pictures = [draw(result, case, names) for case in tracked(drawn, len(drawn), progress)]
     key = (
-        "The unusual part is a subject's change less the group's mean change. In the third column × is where "
-        "the mean change would put a landmark, and ● where it is. Red dots follow the curve décolletage, "
-        "which smooths the unusual bending away until the case reaches the fence. The folder 'relaxed' holds "
-        "the relaxed shapes, each in its subject's own space and units."
+        f"{grid_key(result)} The unusual part is a subject's change less the one expected of it. In the "
+        "third column × is where a landmark is expected, and ● where it is. Red dots follow the curve décolletage, "
+        "which smooths the unusual bending away until the case reaches the fence."
     )
-    pictures = [case_picture(result, case, names) for case in tracked(drawn, len(drawn), progress)]
+    files = (
+        "The folders 'repaired' and 'relaxed' hold those shapes, each in its subject's own space and units."
+    )
     return [
-        Section("Flagged cases", [_cases_table(result, cases, names)]),
-        Section("The most unusual cases", [grid_key(result), key, *pictures]),
+        Section("Flagged cases", [_cases_table(result, cases, names), files]),
+        Section("The most unusual cases", pictures if result._bending.is_partial else [key, *pictures]),
     ]
 
 
 def _cases_table(result: PairedOutliers, cases: Sequence[int], names: Names) -> Table:
     caption = (
-        "Most unusual first. A ratio of 1 is on the fence. Shares are of the distance in the first subspace "
-        "named. The screen gives standard deviations, and the displacement in the units of the input."
+        "In the order in which to open them. A ratio of 1 is on the fence. Shares are of the distance in the "
+        "first subspace named. The screen gives standard deviations, and the displacement in the units of "
+        "the input."
     )
     if len(cases) > _MOST_CASES_LISTED:
         caption += f" These are {_MOST_CASES_LISTED} of {len(cases)}; cases.csv has all."
-    headings = ("Subject", "Outside the fence (ratio)", "Responsible (share)", "Landmark screen", "Reading")
+    headings = (
+        "Subject",
+        "Tier",
+        "Outside the fence (ratio)",
+        "Responsible (share)",
+        "Landmark screen",
+        "Reading",
+    )
     rows = [_case_row(result, case, names) for case in cases[:_MOST_CASES_LISTED]]
     return Table(caption, dict(zip(headings, zip(*rows, strict=True), strict=True)))
 
@@ -122,7 +137,8 @@ def _case_row(result: PairedOutliers, case: int, names: Names) -> tuple[str, ...
     responsible = responsible_text(result[flagging[0]], case, names.labels) if flagging else "–"
     return (
         names.ids[case],
-        listed(ratios) or "–",
+        case_tier(result, case) or "–",
+        listed(ratios, 5) or "–",
         responsible,
         listed(screened, 3) or "–",
         case_reading(result, case),
@@ -133,7 +149,7 @@ def _warps_section(result: PairedOutliers, names: Names, progress: Progress) -> 
     varying = [name for name, subspace in result.items() if subspace.explained_variance_ratio.any()]
     pictures = [warps_picture(result, name) for name in tracked(varying, len(varying), progress)]
     text = "The mean change, and what the axes of each bagplot stand for: the relative warps."
-    if not flagged_cases(result):
+    if result._bending.is_partial or not flagged_cases(result):
         text += f" {grid_key(result)}"
     return Section("How the group changed", [text, mean_change_picture(result, names), *pictures])
 

@@ -21,7 +21,7 @@ _SLIGHT = 0.05  # subjects of less leverage barely move each other's residuals, 
 _LEADING = 3  # principal components in which a broad change, or a missing term, would show
 _TERM_LEVEL = 0.002  # how often each needless term is taken in, for each direction examined
 _SMOOTH = 10  # principal components that hold the subjects' own ways of growing, more or less
-_CAPPED = 0.01  # share of Gaussian squares that are capped; less follows a varied group better, but excuses outliers
+_CAPPED = 0.01  # share of Gaussian squares capped; less suits a varied group, but excuses outliers
 _CAP_OVERALL = 2.5  # the same for a subject's mean square, in medians
 # How often equal spreads are taken for unequal, at a small cost in power. Along an effect few are equal.
 _SPREAD_LEVEL, _SPREAD_LEVEL_ALONG_EFFECTS = 0.05, 0.3
