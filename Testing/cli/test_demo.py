@@ -13,7 +13,9 @@ from measuring import ROOT
 from support.release import differences, recorded
 
 # Where a corrected method gives other results than release 39039a3, as "folder/key/key", with the reason.
-CORRECTED = ()
+CORRECTED = (
+    "tensor/",  # each voxel has its own mean in the choice of α, which the mean and the tracts then take
+)
 
 
 def test_the_wheel_runs_the_demo_which_finds_the_samples_truth_and_the_released_results(tmp_path):

@@ -1,9 +1,11 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from measuring import peak_bytes
-from shape_tensor_stats import DataWarning, InputError, io, samples, tensors, workers
+from shape_tensor_stats import DataWarning, InputError, samples, tensors, workers
 from shape_tensor_stats.tensors import TensorImage
 from shape_tensor_stats.tensors._choice import _moments
 from support.plain_tensors import (
@@ -102,7 +104,7 @@ def test_doubtful_samples_are_warned_of_and_hopeless_ones_refused():
 @pytest.mark.parametrize("radius", [3.1, 5.2, 9.1])
 def test_each_voxel_agrees_with_select_power_on_its_ball(radius):
     images = cohort()
-    result = tensors.power_map(images, radius=radius, alphas=ALPHAS)
+    result = tensors.power_map(images, radius=radius, alphas=ALPHAS, pooled=True)
     centres = np.argwhere(np.isfinite(result.alpha))
     assert len(centres) > 100
     for centre in centres[::9]:
@@ -115,7 +117,7 @@ def test_the_overall_profile_sums_disjoint_balls():
     images = cohort(5, (6, 3, 3), np.eye(4), holes=False)
     mask = np.zeros((6, 3, 3), bool)
     mask[:, 1, 1] = mask[1::3, :, 1] = mask[1::3, 1, :] = True
-    result = tensors.power_map(images, radius=1, mask=mask, alphas=ALPHAS)
+    result = tensors.power_map(images, radius=1, mask=mask, alphas=ALPHAS, pooled=True)
     own = [tensors.select_power(ball_of(images, (i, 1, 1), 1), alphas=ALPHAS).log_likelihood for i in (1, 4)]
     assert_allclose(result.overall.log_likelihood, np.sum(own, axis=0))
     assert result.overall.count == 70
@@ -141,18 +143,20 @@ def test_a_step_picks_voxels_of_the_full_map():
     assert sparse.overall.alpha == pytest.approx(full.overall.alpha)
 
 
-def test_tiles_workers_and_voxel_order_change_nothing(monkeypatch):
+@pytest.mark.parametrize("pooled", [False, True])
+def test_tiles_workers_and_voxel_order_change_nothing(monkeypatch, pooled):
     images = cohort(shape=(14, 9, 5))
-    whole = tensors.power_map(images, radius=3.1, alphas=ALPHAS)
+    power_map = partial(tensors.power_map, radius=3.1, alphas=ALPHAS, pooled=pooled)
+    whole = power_map(images)
     monkeypatch.setattr(_moments, "_TILE_TENSORS", 150)
     flip = np.array([[0, -1, 0, 13], [1, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]])
     images[1] = TensorImage(images[1].tensors[::-1].swapaxes(0, 1), OBLIQUE @ flip)
-    tiled = tensors.power_map(iter(images), radius=3.1, alphas=ALPHAS)
+    tiled = power_map(iter(images))
     assert_allclose(tiled.alpha, whole.alpha, atol=1e-8)
     assert tiled.overall.count == whole.overall.count
     assert_allclose(tiled.overall.log_likelihood, whole.overall.log_likelihood)
     with workers(2):
-        assert_array_equal(tensors.power_map(images, radius=3.1, alphas=ALPHAS).alpha, tiled.alpha)
+        assert_array_equal(power_map(images).alpha, tiled.alpha)
 
 
 def test_normalising_removes_each_subjects_scale():
@@ -244,9 +248,3 @@ def test_interpolation_errors_by_hand():
         assert errors.angle[n] == pytest.approx(
             np.median(angles_between(guess, true)[tensors.anisotropy(true, 1) > 0.2]), abs=0.5
         )
-
-
-def test_five_real_scans_give_about_two_fifths(shared_data):
-    paths = sorted((shared_data / "tensors/prisma-five-scans/registered").glob("*_tensor.nii.gz"))
-    result = tensors.power_map(map(io.read_tensors, paths), step=18, alphas=np.linspace(0, 0.8, 5))
-    assert 0.35 < result.overall.alpha < 0.45

@@ -12,6 +12,7 @@ from ._choice._estimate import DROP as DROP
 from ._choice._estimate import PowerEstimate
 from ._choice._estimate import powers_between as powers_between
 from ._choice._map import PowerMap, power_map
+from ._choice._neighbourhoods import FEWEST_IMAGES as FEWEST_IMAGES
 from ._choice._prediction import InterpolationErrors, interpolation_errors
 from ._choice._prediction import errors_within as errors_within
 from ._choice._sample import select_power

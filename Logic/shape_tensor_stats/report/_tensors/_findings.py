@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._types import FloatArray
 from ..._volume import voxel_sizes
-from ...tensors import MeanImage, PowerEstimate, PowerMap, ScalarMaps, Tracts
+from ...tensors import FEWEST_IMAGES, MeanImage, PowerEstimate, PowerMap, ScalarMaps, Tracts
 
 _NAMES = {0: "log-Euclidean", 0.5: "square root", 1: "Euclidean"}
 _OFTEN = 0.05
@@ -80,14 +80,35 @@ def shown_anisotropy(maps: ScalarMaps) -> tuple[str, FloatArray]:
     return "FA" if maps.alpha == 1 else f"FA({maps.alpha:.3g})", maps.anisotropy
 
 
+def _overall_findings(result: PowerMap) -> list[str]:
+    scans, subjects = result._scans or (result._subjects, 0)
+    units = counted(result._subjects, "subject" if subjects > 1 else "image")
+    estimate = (
+        f"most nearly Gaussian at the power α = {interval_text(result.overall)}. To the nearest half, that "
+        f"is {power_text(result.overall.rounded)}."
+    )
+    if result.pooled:
+        why = f"only {units}" if result._subjects < FEWEST_IMAGES else "one mean for each ball"
+        lines = [
+            f"The tensors of {counted(scans, 'image')} are {estimate} With {why}, this α describes anatomy "
+            "as well as noise; on a brain it can be off by 0.2 to 0.4, far beyond its interval."
+        ]
+    elif subjects == 1:
+        return [
+            f"The noise between {scans} scans of one subject is {estimate} It says nothing of how subjects "
+            "differ."
+        ]
+    else:
+        lines = [f"The differences between {units} are {estimate}"]
+    if (noise := result.scan_to_scan) is not None:
+        lines.append(f"The noise between scans of one subject has α = {interval_text(noise)}.")
+    return lines
+
+
 @tensor_findings.register
 def _power_findings(result: PowerMap) -> list[str]:
     alpha, lower, upper = local_estimates(result)
-    lines = [
-        f"The tensors of {counted(result._subjects, 'image')} are most nearly Gaussian at the power "
-        f"α = {interval_text(result.overall)}. To the nearest half, that is "
-        f"{power_text(result.overall.rounded)}."
-    ]
+    lines = _overall_findings(result)
     if alpha.size:
         low, median, high = np.quantile(alpha, (0.25, 0.5, 0.75))
         shares = [f"α = {a:g} in {((lower <= a) & (a <= upper)).mean():.0%}" for a in _NAMES]
@@ -117,12 +138,30 @@ def _power_findings(result: PowerMap) -> list[str]:
 @tensor_caveats.register
 def _power_caveats(result: PowerMap) -> list[str]:
     alpha, tried = local_estimates(result)[0], result.overall.alphas
-    lines = [
-        "The likelihood takes the tensors of a ball as independent. Neighbouring voxels are correlated, so "
-        "the overall interval is too narrow: weigh it against the spread of the local estimates.",
-        "α describes all that varies within a ball: noise, anatomy and errors of registration. It can change "
-        "with the radius, the mask and any earlier smoothing or interpolation.",
-    ]
+    if result.pooled:
+        lines = [
+            "The likelihood takes the tensors of a ball as independent. Neighbouring voxels are correlated, "
+            "so the overall interval is too narrow: weigh it against the spread of the local estimates.",
+            "α describes all that varies within a ball: noise, anatomy and errors of registration. Three "
+            "registered images or more can leave the anatomy out.",
+        ]
+    else:
+        lines = [
+            "Each voxel has its own mean, so α describes all that differs between the images there, errors "
+            "of registration included. Noise that changes with the tissue also moves it.",
+            f"The interval is from a jackknife over {result.overall.jackknife} images, which must be "
+            "independent; their voxels need not be. The local limits are widened to match.",
+        ]
+        if result._scans is None:
+            lines.append("If some images are scans of one subject, say so in a subject table (--repeats).")
+        elif result._scans[1] > 1:
+            lines.append(
+                "Each subject's scans were averaged, which leaves some noise in the α between subjects."
+            )
+    lines.append(
+        "Smoothing or interpolating the images first moves α, by as much as 0.5, and so does measurement "
+        "noise: the noisier the scans, the higher a true α of 0 reads."
+    )
     if result._subjects == 1:
         lines.append("With one image, α says nothing about how subjects differ.")
     if alpha.size and (at_end := ((alpha <= tried[0]) | (alpha >= tried[-1])).mean()) > _OFTEN:

@@ -90,7 +90,7 @@ def _region_sections(result: PowerMap) -> list[Section]:
     if not result.regions:
         return []
     columns = _region_columns(result, ("Region", "α", "Lower limit", "Upper limit", "Tensors"))
-    return [Section("α by region", [Table("From balls that do not overlap, cut to each region.", columns)])]
+    return [Section("α by region", [Table("Each is found as the overall α is, within its region.", columns)])]
 
 
 def _region_columns(result: PowerMap, headings: tuple[str, ...]) -> dict[str, tuple[object, ...]]:
@@ -105,6 +105,8 @@ def _summarise(result: PowerMap) -> dict[str, object]:
         **_summarise_estimate(result.overall),
         "local": {"balls": alpha.size, "median": median, "quartiles": [low, high]},
         "regions": {name: _summarise_estimate(estimate) for name, estimate in result.regions.items()},
+        "pooled": result.pooled,
+        "scan_to_scan": result.scan_to_scan and _summarise_estimate(result.scan_to_scan),
         "radius": result.radius,
         "images": result._subjects,
         "tensors_per_ball": result._tensors_per_ball,

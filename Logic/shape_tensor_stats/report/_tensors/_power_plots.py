@@ -15,10 +15,14 @@ _AXES = ("Left to right (mm)", "Posterior to anterior (mm)", "Inferior to superi
 
 def profile_picture(result: PowerMap) -> Picture:
     overall = result.overall
+    parts, interval = (
+        ("balls that do not overlap", f"where it is within {DROP:g} of its maximum")
+        if result.pooled
+        else ("boxes that tile the image", "from the jackknife")
+    )
     caption = (
-        f"Left: the log-likelihood of each power, summed over balls that do not overlap ({overall.count:,} "
-        f"tensors). The interval is where it is within {DROP:g} of its maximum. Right: the estimates of "
-        "single balls. The red line is the overall estimate."
+        f"Left: the log-likelihood of each power, summed over {parts} ({overall.count:,} tensors). The "
+        f"interval is {interval}. Right: the estimates of single balls. The red line is the overall estimate."
     )
     with picture(caption, height=3.1) as figure:
         left, right = figure.figure.subplots(1, 2, sharex=True)
@@ -26,7 +30,7 @@ def profile_picture(result: PowerMap) -> Picture:
             overall.alphas, overall.log_likelihood - np.nanmax(overall.log_likelihood), ".-", markersize=4
         )
         left.axvspan(*overall.interval, color=RED, alpha=0.2, linewidth=0)
-        left.set(xlabel="α", ylabel="Log-likelihood below its maximum", title="All balls together")
+        left.set(xlabel="α", ylabel="Log-likelihood below its maximum", title="The whole image")
         right.hist(local_estimates(result)[0], bins=50, range=overall.alphas[[0, -1]], color=SKY)
         right.set(xlabel="α", ylabel="Balls", title="Ball by ball")
         for axes in (left, right):

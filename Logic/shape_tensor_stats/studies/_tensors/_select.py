@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import shape_tensor_stats as sts
 
+from ..._errors import InputError
 from ..._progress import Progress
 from .._options import option, source
 from .._regions import RegionSource
+from .._shared import SubjectInputs, subject_table
 from .._study import Result, Study
 from ._common import (
     CohortInputs,
@@ -29,7 +31,7 @@ _MOST_POWERS = 1000  # more only cost time, since the peak is interpolated
 
 
 @dataclass(frozen=True, kw_only=True)
-class SelectInputs(CohortInputs):
+class SelectInputs(CohortInputs, SubjectInputs):
     regions: RegionSource | None = source(
         None, "A segmentation or label map: gives α for each part.", metavar="FILE"
     )
@@ -47,6 +49,19 @@ class SelectSettings(CohortSettings, MapFormat):
         None, "The fewest in a ball; by default half of the fullest.", metavar="N", at_least=1
     )
     alphas: tuple[float, float, float] = option((-1, 2, 0.05), "The powers to try.", metavar="LOW HIGH STEP")
+    pooled: bool = option(
+        False,
+        "Give each ball one mean, as the paper does. α then describes anatomy as well as noise.",
+        label="One mean for each ball",
+        formerly=True,
+    )
+    repeats: str | None = option(
+        None,
+        "The column of the subject table that says whose scan each image is: gives α of scan-to-scan noise.",
+        label="Scans of one subject",
+        section="Subjects",
+        metavar="COLUMN",
+    )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -72,7 +87,8 @@ class SelectStudy(Study[SelectInputs, SelectSettings, SelectResult]):
     """Find the power α that suits one image, or several registered ones.
 
     Estimates α in a ball around each voxel and for the whole study, by the profile likelihood of Dryden,
-    Pennec and Peyrat (2010). Give the folder of results as --alpha to the other commands.
+    Pennec and Peyrat (2010). With three images or more, each voxel has its own mean, and the interval is
+    from a jackknife over subjects. Give the folder of results as --alpha to the other commands.
     """
 
     name = "tensor select"
@@ -89,7 +105,9 @@ class SelectStudy(Study[SelectInputs, SelectSettings, SelectResult]):
         )
 
     def compute(self, inputs: SelectInputs, settings: SelectSettings, progress: Progress) -> SelectResult:
-        images = Images(inputs, settings)
+        if (inputs.subjects is None) != (settings.repeats is None):
+            raise InputError("For repeated scans, give both a table (--subjects) and its column (--repeats).")
+        images, table = Images(inputs, settings), subject_table(inputs)
         powers = sts.tensors.power_map(
             images,
             radius=settings.radius,
@@ -98,6 +116,8 @@ class SelectStudy(Study[SelectInputs, SelectSettings, SelectResult]):
             alphas=sts.tensors.powers_between(*settings.alphas),
             min_voxels=settings.min_voxels,
             regions=None if inputs.regions is None else named_regions(inputs.regions, images.first),
+            pooled=settings.pooled,
+            subjects=table.labels(images, settings.repeats) if table and settings.repeats else None,
             progress=progress,
         )
         return SelectResult(settings=settings, powers=powers, maps=sts.tensors.quiet_maps(images.first)[0])

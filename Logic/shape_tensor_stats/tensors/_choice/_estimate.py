@@ -24,9 +24,10 @@ class PowerEstimate:
     Attributes
     ----------
     alpha : the maximum of the profile likelihood, interpolated between the powers tried.
-    interval : the lowest and highest α whose log-likelihood is within 2 of the maximum: about 95%.
+    interval : 95% limits: from the jackknife, or else where the log-likelihood is within 2 of its maximum.
     alphas, log_likelihood : the powers tried, rising, and the profile log-likelihood of each.
     count : the number of tensors used.
+    jackknife : the number of subjects that the jackknife left out in turn; 0 if there was none.
     """
 
     alpha: float
@@ -34,6 +35,7 @@ class PowerEstimate:
     alphas: FloatArray
     log_likelihood: FloatArray
     count: int
+    jackknife: int = 0
 
     @property
     def rounded(self) -> float:
@@ -65,6 +67,16 @@ def powers_between(low: float, high: float, step: float) -> FloatArray:
 def estimate(alphas: FloatArray, log_likelihood: FloatArray, count: int) -> PowerEstimate:
     alpha, lower, upper = peaks(alphas, log_likelihood[:, None])[:, 0].tolist()
     return PowerEstimate(alpha, (lower, upper), alphas, log_likelihood, int(count))
+
+
+def summed_estimate(alphas: FloatArray, profiles: FloatArray, counts: IntArray) -> PowerEstimate | None:
+    """Ours: sum profiles (powers, n). A power singular in many is dropped, then any profile that still is."""
+    finite = np.isfinite(profiles)
+    powers = finite.sum(axis=1) >= 0.9 * finite.sum(axis=1).max()
+    kept = finite[powers].all(axis=0)
+    if not kept.any():
+        return None
+    return estimate(alphas, np.where(powers, profiles[:, kept].sum(axis=1), np.nan), counts[kept].sum())
 
 
 def warn_if_cut_off(result: PowerEstimate) -> None:

@@ -10,6 +10,10 @@ from .._matrices._components import aligned_rows
 from .._matrices._spectrum import Spectrum
 from .._metrics._coordinates import NEAR_ZERO, box_cox
 
+P = 6  # the distinct elements of a diffusion tensor
+PAIRS = [(i, j) for i in range(P) for j in range(i + 1)]  # and those of their covariance
+_SINGULAR = 1e-13  # a variance below this share of the second moment is rounding
+
 
 class Transformation:
     """Takes positive definite tensors to their flat coordinates, for one power after another.
@@ -62,3 +66,21 @@ class Transformation:
 def profile(count: ArrayLike, log_determinant: FloatArray, jacobian: FloatArray, p: int) -> FloatArray:
     """Return −(n/2)(log det Σ̂ + p log 2π + p) + the summed log Jacobians, for Σ̂ of divisor n."""
     return jacobian - np.multiply(count, log_determinant + p * (np.log(2 * np.pi) + 1)) / 2
+
+
+def log_determinant(
+    scatter: FloatArray, squares: FloatArray, count: FloatArray, noise: float = 0.0
+) -> FloatArray:
+    """Return log det Σ̂ from centred sums of products (`PAIRS`, ...), by Gaussian elimination in place.
+
+    It is NaN where a pivot is lost in the rounding of the uncentred ``squares`` (P, ...), or in ``noise``.
+    """
+    products = dict(zip(PAIRS, scatter, strict=True))
+    least = _SINGULAR * (squares + _SINGULAR * squares.sum(axis=0)) + noise
+    for k in range(P):
+        for i in range(k + 1, P):
+            factor = products[i, k] / products[k, k]
+            for j in range(k + 1, i + 1):
+                products[i, j] -= factor * products[j, k]
+    pivots = np.array([products[i, i] for i in range(P)])
+    return np.where((pivots > least).all(axis=0), np.log(pivots / count).sum(axis=0), np.nan)

@@ -1,8 +1,8 @@
 """α from place to place, and one α for a whole study (Dryden et al., section 3.2)."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,20 +12,18 @@ from ..._errors import InputError
 from ..._grid import on_grid
 from ..._progress import Progress, advance, stages
 from ..._record import warn
-from ..._types import BoolArray, FloatArray, IntArray
-from ..._volume import Volume, voxel_sizes
+from ..._types import BoolArray, FloatArray
+from ..._volume import Volume
 from .._images._cohort import Cohort, Images, read_cohort
 from .._images._faults import Census
 from .._images._matching import mask_on_grid
-from ._balls import Ball, lattice
-from ._estimate import RELIABLE_COUNT, PowerEstimate, as_powers, estimate, peaks, warn_if_cut_off
-from ._moments import P, local_profiles
+from ._estimate import RELIABLE_COUNT, PowerEstimate, as_powers, warn_if_cut_off
+from ._neighbourhoods import PooledBalls, default_radius, neighbourhoods
 from ._prediction import InterpolationErrors
+from ._repeats import apart_from_noise, check_owners
 from ._residuals import Residuals, gather_evidence
 
 Regions: TypeAlias = Mapping[str, ArrayLike | Volume] | ArrayLike | Volume
-
-_WANTED_TENSORS = 30  # in a default ball: more steady its estimate, and blur the map
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +33,12 @@ class PowerMap:
     Attributes
     ----------
     alpha, lower, upper : (i, j, k), each ball's estimate and 95% limits at its centre; NaN elsewhere.
-    overall : one α, from the summed profiles of balls that do not overlap. Neighbouring voxels are
-        correlated, so its interval is too narrow: weigh it against the spread of the local estimates.
-    regions : the same for each region, by name, from balls cut to that region.
+    overall : one α for the study. Its interval is from a jackknife over subjects, unless ``pooled``: then
+        it takes voxels as independent, and is too narrow.
+    regions : the same for each region, by name.
+    pooled : whether each ball had one mean, so that α describes anatomy as well as noise.
+    scan_to_scan : the α of the noise between scans of one subject, if ``subjects`` named any. ``overall``
+        is then the α between subjects, if there are several.
     interpolation : how well α = 0, ½, 1 and the overall estimate predict voxels that were left out.
     affine : the grid's, which is that of the first image.
     radius, step : of the balls and between their centres, in mm.
@@ -57,6 +58,9 @@ class PowerMap:
     _support: BoolArray = field(repr=False)
     _census: Census = field(repr=False)
     _residuals: Residuals = field(repr=False)
+    pooled: bool = True
+    scan_to_scan: PowerEstimate | None = None
+    _scans: tuple[int, int] | None = field(default=None, repr=False)  # with repeats: scans, and subjects
 
     def __float__(self) -> float:
         return self.overall.alpha
@@ -72,9 +76,14 @@ def power_map(
     alphas: ArrayLike | None = None,
     min_voxels: int | None = None,
     regions: Regions | None = None,
+    pooled: bool = False,
+    subjects: Iterable[Any] | None = None,
     progress: Progress = None,
 ) -> PowerMap:
-    """Estimate α in a ball around each voxel, as `select_power` would from all subjects' tensors in it.
+    """Estimate α in a ball around each voxel, and for the whole study.
+
+    With three images or more, each voxel has its own mean and a ball shares only the covariance, so that
+    anatomy is not taken for noise.
 
     Parameters
     ----------
@@ -88,6 +97,8 @@ def power_map(
     alphas : the powers to try; by default −1 to 2 in steps of 0.05.
     min_voxels : the fewest voxels with a tensor that a ball must hold; by default half of the fullest ball.
     regions : masks by name, or a label map, each to get its own overall α.
+    pooled : give each ball one mean, as the paper does, and as `select_power` would on all its tensors.
+    subjects : for each image, whose scan it is. Repeated scans give ``scan_to_scan``, and are then averaged.
     """
     powers = as_powers(alphas)
     for name, length in (("radius", radius), ("step", step)):
@@ -95,113 +106,47 @@ def power_map(
             check_between(length, name, 0)
     if min_voxels is not None:
         check_count(min_voxels, "min_voxels")
-    reading, mapping, by_region, checking = stages(progress, 2, 8, 0 if regions is None else 3, 0.5)
-    with read_cohort(images, mask, normalise, reading) as cohort:
+    owners = None if subjects is None else check_owners(subjects)
+    reading, repeating, mapping, by_region, checking = stages(
+        progress, 2, 0 if owners is None else 8, 8, 0 if regions is None else 3, 0.5
+    )
+    with (
+        read_cohort(images, mask, normalise, reading) as scans,
+        apart_from_noise(scans, owners, powers, repeating) as (cohort, noise),
+    ):
         named = _named_masks(regions, cohort)
-        radius = _default_radius(cohort) if radius is None else radius
-        balls = _Neighbourhoods(cohort, radius, powers, min_voxels)
-        volumes, overall, disjoint = balls.map(step, mapping)
-        estimates = balls.by_region(named, by_region)
-        residuals, errors = gather_evidence(cohort, balls.ball, disjoint, overall.alpha)
+        radius = default_radius(cohort, len(cohort)) if radius is None else radius
+        balls = neighbourhoods(cohort, radius, powers, min_voxels, pooled)
+        volumes, overall = balls.map(step, mapping)
+        estimates = _by_region(balls, named, by_region)
+        residuals, errors = gather_evidence(cohort, balls.ball, balls.disjoint, overall.alpha, balls.pooled)
     advance(checking, 1.0)
     typical = int(np.median(balls.counts[balls.counts > 0]))
-    warn_if_cut_off(overall)
+    for each in filter(None, (overall, noise)):
+        warn_if_cut_off(each)
     if typical < RELIABLE_COUNT:
         warn(
             f"A ball holds about {typical} tensors (under {RELIABLE_COUNT}), so the local intervals are too "
             "narrow and α may be biased. Use a larger radius."
         )
     alpha, lower, upper = volumes
+    repeats = (len(scans), len(set(owners))) if owners and len(set(owners)) < len(scans) else None
     return PowerMap(
         alpha, lower, upper, overall, estimates, errors, cohort.affine, float(radius), step,
-        len(cohort), typical, balls.support, cohort.census, residuals,
+        len(cohort), typical, scans.counts > 0, scans.census, residuals, balls.pooled, noise, repeats,
     )  # fmt: skip
 
 
-class _Neighbourhoods:
-    """The balls of a cohort. ``counts`` is the number of tensors in each, and 0 where there are too few."""
-
-    def __init__(self, cohort: Cohort, radius: float, alphas: FloatArray, min_voxels: int | None) -> None:
-        self._cohort, self._alphas = cohort, alphas
-        self.ball, self.support = Ball(radius, cohort.affine, cohort.shape), cohort.counts > 0
-        fullest = int(self.ball.count(self.support).max())
-        self._min_voxels = min_voxels or (fullest + 1) // 2
-        self.counts = self._counts(self.support)
-        if not self.counts.any():
-            raise InputError(
-                f"No ball of radius {radius:g} mm holds {self._min_voxels} voxels and {P + 1} tensors: the "
-                f"fullest has {fullest} voxels, of {voxel_sizes(cohort.affine).min():.3g} mm or more. "
-                "Use a larger radius or mask."
-            )
-
-    def map(self, step: float | None, progress: Progress) -> tuple[FloatArray, PowerEstimate, BoolArray]:
-        """Return α and its limits (3, i, j, k), the overall estimate, and the centres that gave it."""
-        disjoint, shown = self._disjoint(self.counts), self.counts > 0
-        if step is not None:
-            strides = np.clip(np.rint(step / voxel_sizes(self._cohort.affine)), 1, self._cohort.shape)
-            shown = lattice(self.counts, strides.astype(int))
-        volumes, kept = np.full((3, shown.size), np.nan), []
-        for centres, profiles in self._profiles(self.counts * (shown | disjoint), self.support, progress):
-            volumes[:, centres] = peaks(self._alphas, profiles)
-            apart = disjoint.ravel()[centres]
-            kept.append((centres[apart], profiles[:, apart]))
-        overall = self._pooled(kept, self.counts)
-        if overall is None:
-            raise InputError(
-                "Within the balls the tensors do not vary in all six elements, so they have no likelihood. "
-                "Are the images free of noise, or copies of each other?"
-            )
-        volumes = np.where(shown, volumes.reshape(3, *shown.shape), np.nan)
-        if singular := np.count_nonzero(shown & np.isnan(volumes[0])):
-            warn(f"In {singular:,} balls the tensors do not vary in all six elements; α is NaN there.")
-        return volumes, overall, disjoint
-
-    def by_region(self, regions: Mapping[str, BoolArray], progress: Progress) -> dict[str, PowerEstimate]:
-        estimates = {}
-        for (name, region), stage in zip(regions.items(), stages(progress, *[1] * len(regions)), strict=True):
-            counts = self._counts(region & self.support)
-            disjoint = self._disjoint(counts)
-            if disjoint.any():
-                support = region & self.support & self.ball.cover(disjoint)
-                if pooled := self._pooled(self._profiles(counts * disjoint, support, stage), counts):
-                    estimates[name] = pooled
-        if missing := [name for name in regions if name not in estimates]:
-            warn(
-                f"Regions without a ball of enough tensors have no α ({len(missing)}): "
-                f"{', '.join(missing[:8])}."
-            )
-        return estimates
-
-    def _counts(self, support: BoolArray) -> IntArray:
-        tensors = self.ball.count(self._cohort.counts * support)
-        return tensors * ((tensors > P) & (self.ball.count(support) >= self._min_voxels))
-
-    def _disjoint(self, counts: IntArray) -> BoolArray:
-        return lattice(counts, 2 * self.ball.reach + 1)
-
-    def _profiles(
-        self, counts: IntArray, support: BoolArray, progress: Progress
-    ) -> Iterator[tuple[IntArray, FloatArray]]:
-        return local_profiles(self._cohort, self.ball, counts, support, self._alphas, progress)
-
-    def _pooled(self, tiles: Iterable[tuple[IntArray, FloatArray]], counts: IntArray) -> PowerEstimate | None:
-        """Sum profiles. A power that is singular in many balls is dropped, then any ball that still is."""
-        centres, profiles = (np.concatenate(parts, axis=-1) for parts in zip(*tiles, strict=True))
-        finite = np.isfinite(profiles)
-        powers = finite.sum(axis=1) >= 0.9 * finite.sum(axis=1).max()
-        balls = finite[powers].all(axis=0)
-        if not balls.any():
-            return None
-        total = np.where(powers, profiles[:, balls].sum(axis=1), np.nan)
-        return estimate(self._alphas, total, counts.ravel()[centres[balls]].sum())
-
-
-def _default_radius(cohort: Cohort) -> float:
-    """Return the least radius, rounded up, at which a ball holds seven voxels and enough tensors."""
-    wanted = max(7, -(-_WANTED_TENSORS // len(cohort)))
-    offsets = Ball(4 * voxel_sizes(cohort.affine).max(), cohort.affine, cohort.shape).offsets
-    distances = np.sort(np.linalg.norm(offsets @ cohort.affine[:3, :3].T, axis=1))
-    return float(f"{1.01 * distances[:wanted].max():.3g}")
+def _by_region(
+    balls: PooledBalls, regions: Mapping[str, BoolArray], progress: Progress
+) -> dict[str, PowerEstimate]:
+    parts = zip(regions.items(), stages(progress, *[1] * len(regions)), strict=True)
+    estimates = {name: found for (name, region), stage in parts if (found := balls.within(region, stage))}
+    if missing := [name for name in regions if name not in estimates]:
+        warn(
+            f"Regions without a ball of enough tensors have no α ({len(missing)}): {', '.join(missing[:8])}."
+        )
+    return estimates
 
 
 def _named_masks(regions: Regions | None, cohort: Cohort) -> Mapping[str, BoolArray]:

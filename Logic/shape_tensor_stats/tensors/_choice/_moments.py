@@ -2,42 +2,63 @@
 
 Each tensor is transformed once for each power, however many balls it lies in. A task is a tile of the
 image and a few powers, so that its moments fit a fixed budget of memory.
+
+Where voxels have their own means, the products are taken about those, and the same moments also give the
+profiles of `Blocks`.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._parallel import map_blocks, map_tasks
 from ..._progress import Progress, stages
-from ..._types import BoolArray, FloatArray, IntArray
+from ..._types import Array, BoolArray, FloatArray, IntArray
 from .._images._cohort import Chunk, Cohort
 from .._matrices._components import BLOCK
 from .._matrices._spectrum import decompose
 from ._balls import Ball, BallSums
-from ._likelihood import Transformation, profile
+from ._blocks import Blocks
+from ._likelihood import PAIRS, P, Transformation, log_determinant, profile
 
-P = 6
-_PAIRS = [(i, j) for i in range(P) for j in range(i + 1)]
-_CHANNELS = 1 + P + len(_PAIRS)  # the log Jacobian, the coordinates and their products
+_DIAGONAL = [PAIRS.index((i, i)) for i in range(P)]
+_CHANNELS = 1 + P + len(PAIRS)  # the log Jacobian, the coordinates and their products
 
 _TILE_VOXELS = 2**17  # larger tiles repeat less at their borders, and take more memory
 _TILE_TENSORS = 2**22  # of all subjects together: what travels to a worker
 _MOMENT_BYTES = 2**28  # of a task: more lets more powers share one decomposition of the tensors
 _MOST_POWERS = 11  # of a task: more save decompositions, and leave fewer tasks for the workers
-_SINGULAR = 1e-13  # a variance below this share of the second moment is rounding
 _TRANSFORM_NOISE = 1e-9  # a Fourier sum is good to 1e-15 of the largest; this leaves six digits
+
+
+class Tile(NamedTuple):
+    """Flat indices of centres and indices of blocks, each with profiles (powers, n), NaN if singular."""
+
+    centres: IntArray
+    profiles: FloatArray
+    blocks: IntArray
+    block_profiles: FloatArray
+
+
+@dataclass
+class _Part:
+    """What the tasks of one tile share."""
+
+    chunks: list[Chunk]
+    sources: IntArray  # (n, 3): the voxels of all chunks
+    centres: IntArray  # (c, 3)
+    degrees: IntArray  # (c,): what each ball's scatter is divided by
+    blocks: IntArray  # (b,): those whose centre lies in the tile
+    owners: IntArray  # (n,): each source's place in ``blocks``, or b
+    images: IntArray | None  # (n,): the number of tensors at each source, if each has its own mean
 
 
 @dataclass
 class _Task:
-    chunks: list[Chunk]
-    sources: IntArray  # (n, 3): the voxels of all chunks
-    centres: IntArray  # (c, 3)
-    counts: IntArray  # (c,): the tensors in each ball
+    part: _Part
     ball: Ball
     alphas: FloatArray
     progress: Progress = None
@@ -47,24 +68,33 @@ class _Task:
 
 
 def local_profiles(
-    cohort: Cohort, ball: Ball, counts: IntArray, support: BoolArray, alphas: FloatArray, progress: Progress
-) -> Iterator[tuple[IntArray, FloatArray]]:
-    """Yield, tile by tile, flat indices of centres (c,) and their profiles (powers, c), NaN if singular.
+    cohort: Cohort,
+    ball: Ball,
+    degrees: IntArray,
+    support: BoolArray,
+    blocks: Blocks | None,
+    alphas: FloatArray,
+    progress: Progress,
+) -> Iterator[Tile]:
+    """Yield the profiles of the balls where ``degrees`` is not 0, summing only the voxels of ``support``.
 
-    Centres are where ``counts``, the number of tensors in the ball, is not 0. Only ``support`` is summed.
+    Without ``blocks`` a ball has one mean, and ``degrees`` is the number of its tensors. With them each
+    voxel has its own, and takes one from that number.
     """
-    by_tile = [_tasks(cohort, ball, counts, support, tile, alphas) for tile in _tiles(cohort, ball, counts)]
+    parts = [_part(cohort, ball, degrees, support, blocks, tile) for tile in _tiles(cohort, ball)]
+    by_tile = [_tasks(part, ball, alphas) for part in parts if len(part.centres) or len(part.blocks)]
     tasks = [task for group in by_tile for task in group]
     for task, stage in zip(tasks, stages(progress, *[1] * len(tasks)), strict=True):
         task.progress = stage
     results = map_tasks(_run, tasks, progress=progress)
     for group in by_tile:
-        centres = np.ravel_multi_index(tuple(group[0].centres.T), cohort.shape)
-        yield centres, np.concatenate(list(islice(results, len(group))))
+        part, heights = group[0].part, np.concatenate(list(islice(results, len(group))))
+        centres = np.ravel_multi_index(tuple(part.centres.T), cohort.shape)
+        yield Tile(centres, heights[:, : len(centres)], part.blocks, heights[:, len(centres) :])
     next(results, None)  # lets it report its end
 
 
-def _tiles(cohort: Cohort, ball: Ball, counts: IntArray) -> list[tuple[slice, slice]]:
+def _tiles(cohort: Cohort, ball: Ball) -> list[tuple[slice, slice]]:
     """Cut the first axis into slabs, and the second too where a slab would be too much to send."""
     rows, most = np.count_nonzero(cohort.counts, axis=2), _TILE_TENSORS // len(cohort)
     fullest = rows.sum(axis=1).max()
@@ -73,41 +103,58 @@ def _tiles(cohort: Cohort, ball: Ball, counts: IntArray) -> list[tuple[slice, sl
     fits = min(thickness, len(rows)) * fullest <= most
     width = rows.shape[1] if fits else max(most // (thickness * rows.max()), least[1])
     corners = product(range(0, rows.shape[0], thickness), range(0, rows.shape[1], width))
-    tiles = [(slice(i, i + thickness), slice(j, j + width)) for i, j in corners]
-    return [tile for tile in tiles if counts[tile].any()]
+    return [(slice(i, i + thickness), slice(j, j + width)) for i, j in corners]
 
 
-def _tasks(
+def _part(
     cohort: Cohort,
     ball: Ball,
-    counts: IntArray,
+    degrees: IntArray,
     support: BoolArray,
+    blocks: Blocks | None,
     tile: tuple[slice, slice],
-    alphas: FloatArray,
-) -> list[_Task]:
+) -> _Part:
     wider = tuple(slice(max(s.start - r, 0), s.stop + r) for s, r in zip(tile, ball.reach[:2], strict=True))
     sources = np.argwhere(support[wider]) + np.array([wider[0].start, wider[1].start, 0])
-    centres = np.argwhere(counts[tile]) + np.array([tile[0].start, tile[1].start, 0])
-    chunks = cohort.chunks(np.ravel_multi_index(tuple(sources.T), cohort.shape))
-    together = np.clip(_MOMENT_BYTES // (8 * _CHANNELS * len(sources)), 1, _MOST_POWERS)
-    in_ball = counts[tuple(centres.T)]
-    groups = np.array_split(alphas, -(-len(alphas) // together))
-    return [_Task(chunks, sources, centres, in_ball, ball, powers) for powers in groups]
+    centres = np.argwhere(degrees[tile]) + np.array([tile[0].start, tile[1].start, 0])
+    voxels = np.ravel_multi_index(tuple(sources.T), cohort.shape)
+    none = np.empty(0, dtype=int)
+    part = _Part(cohort.chunks(voxels), sources, centres, degrees[tuple(centres.T)], none, none, None)
+    if blocks is not None:
+        corners = np.array([(s.start, s.stop) for s in tile]).T
+        inside = (blocks.centres[:, :2] >= corners[0]) & (blocks.centres[:, :2] < corners[1])
+        part.blocks = np.flatnonzero(inside.all(axis=1))
+        places = np.full(len(blocks) + 1, len(part.blocks))
+        places[part.blocks + 1] = np.arange(len(part.blocks))
+        part.owners, part.images = places[blocks.labels.ravel()[voxels]], cohort.counts.ravel()[voxels]
+    return part
+
+
+def _tasks(part: _Part, ball: Ball, alphas: FloatArray) -> list[_Task]:
+    together = np.clip(_MOMENT_BYTES // (8 * _CHANNELS * len(part.sources)), 1, _MOST_POWERS)
+    return [_Task(part, ball, powers) for powers in np.array_split(alphas, -(-len(alphas) // together))]
 
 
 def _run(task: _Task) -> FloatArray:
-    summing, fitting = stages(task.progress, 2, 1)
-    moments = np.zeros((len(task.alphas), _CHANNELS, len(task.sources)))
+    """Return the profiles (powers, c + b) of the balls, then of the blocks."""
+    part, (summing, fitting) = task.part, stages(task.progress, 2, 1)
+    moments = np.zeros((len(task.alphas), _CHANNELS, len(part.sources)))
 
     def add_chunk(which: slice) -> None:
-        chunk = task.chunks[which.start]
+        chunk = part.chunks[which.start]
         _add_moments(chunk, task.alphas, moments[..., chunk.place])
+        if part.images is not None:
+            _about_own_means(moments[..., chunk.place], part.images[chunk.place])
 
-    map_blocks(add_chunk, len(task.chunks), 1, progress=summing)
-    sums = BallSums(task.ball, task.sources, task.centres)
-    return np.array(
-        map_blocks(lambda which: _fit(task, sums, moments[which.start]), len(moments), 1, progress=fitting)
-    )
+    map_blocks(add_chunk, len(part.chunks), 1, progress=summing)
+    sums = BallSums(task.ball, part.sources, part.centres) if len(part.centres) else None
+
+    def fit(which: slice) -> FloatArray:
+        with np.errstate(all="ignore"):
+            balls = [] if sums is None else _fit_balls(task, sums, moments[which.start])
+            return np.concatenate([balls, _fit_blocks(part, moments[which.start])])
+
+    return np.array(map_blocks(fit, len(moments), 1, progress=fitting))
 
 
 def _add_moments(chunk: Chunk, alphas: FloatArray, moments: FloatArray) -> None:
@@ -123,38 +170,49 @@ def _add_moments(chunk: Chunk, alphas: FloatArray, moments: FloatArray) -> None:
                 sums[0] += jacobian.sum(axis=0)
                 sums[1 : 1 + P] += coordinates.sum(axis=1)
                 for i in range(P):
-                    row = 1 + P + _PAIRS.index((i, 0))
+                    row = 1 + P + PAIRS.index((i, 0))
                     sums[row : row + i + 1] += np.einsum("kn,jkn->jn", coordinates[i], coordinates[: i + 1])
 
 
-def _fit(task: _Task, sums: BallSums, moments: FloatArray) -> FloatArray:
+def _about_own_means(moments: FloatArray, images: IntArray) -> None:
+    """Centre each voxel's products and weigh its Jacobian. Its squares take the place of its sums."""
     with np.errstate(all="ignore"):
-        if task.ball.is_wide:
-            totals = sums.by_transform(moments)
-            heights = _heights(totals, task.counts, _TRANSFORM_NOISE * totals[1 + P :].max())
-            if np.isfinite(heights).all():
-                return heights
-        return _heights(sums.by_addition(moments), task.counts, 0.0)
+        for channels in moments:
+            sums, products = channels[1 : 1 + P], channels[1 + P :]
+            means, squares = sums / images, products[_DIAGONAL]
+            for i, last in enumerate(_DIAGONAL):
+                products[last - i : last + 1] -= sums[i] * means[: i + 1]
+            sums[...] = squares
+            channels[0] *= 1 - 1 / images
 
 
-def _heights(totals: FloatArray, counts: IntArray, noise: float) -> FloatArray:
-    blocks = [slice(start, start + BLOCK // 2) for start in range(0, len(counts), BLOCK // 2)]
-    determinants = [_log_determinant(totals[1:, b], counts[b].astype(float), noise) for b in blocks]
-    return profile(counts, np.concatenate(determinants), totals[0], P)
+def _fit_balls(task: _Task, sums: BallSums, moments: FloatArray) -> FloatArray:
+    degrees, centred = task.part.degrees, task.part.images is not None
+    if task.ball.is_wide:
+        totals = sums.by_transform(moments)
+        heights = _heights(totals, degrees, centred, _TRANSFORM_NOISE * totals[1 + P :].max())
+        if np.isfinite(heights).all():
+            return heights
+    return _heights(sums.by_addition(moments), degrees, centred, 0.0)
 
 
-def _log_determinant(totals: FloatArray, count: FloatArray, noise: float) -> FloatArray:
-    """Return log det Σ̂ by Gaussian elimination of the sums of products, in place; NaN where singular."""
-    sums, products = totals[:P], dict(zip(_PAIRS, totals[P:], strict=True))
-    squares = np.array([products[i, i] for i in range(P)])
-    least = _SINGULAR * (squares + _SINGULAR * squares.sum(axis=0)) + noise
-    means = sums / count
-    for i, j in _PAIRS:
-        products[i, j] -= sums[i] * means[j]
-    for k in range(P):
-        for i in range(k + 1, P):
-            factor = products[i, k] / products[k, k]
-            for j in range(k + 1, i + 1):
-                products[i, j] -= factor * products[j, k]
-    pivots = np.array([products[i, i] for i in range(P)])
-    return np.where((pivots > least).all(axis=0), np.log(pivots / count).sum(axis=0), np.nan)
+def _fit_blocks(part: _Part, moments: FloatArray) -> FloatArray:
+    if part.images is None or not len(part.blocks):
+        return np.empty(0)
+    count = len(part.blocks)
+    totals = np.array([np.bincount(part.owners, row)[:count] for row in (*moments, part.images - 1)])
+    return _heights(totals[:-1], totals[-1], True, 0.0)
+
+
+def _heights(totals: FloatArray, degrees: Array, centred: bool, noise: float) -> FloatArray:
+    determinants = []
+    for start in range(0, len(degrees), BLOCK // 2):
+        batch = slice(start, start + BLOCK // 2)
+        sums, products, count = totals[1 : 1 + P, batch], totals[1 + P :, batch], degrees[batch].astype(float)
+        squares = sums if centred else products[_DIAGONAL]
+        if not centred:
+            means = sums / count
+            for row, (i, j) in zip(products, PAIRS, strict=True):
+                row -= sums[i] * means[j]
+        determinants.append(log_determinant(products, squares, count, noise))
+    return profile(degrees, np.concatenate(determinants), totals[0], P)

@@ -20,7 +20,7 @@ _QUANTILES = 121  # the dots of a Q-Q plot
 
 
 def gather_evidence(
-    cohort: Cohort, ball: Ball, disjoint: BoolArray, alpha: float
+    cohort: Cohort, ball: Ball, disjoint: BoolArray, alpha: float, pooled: bool
 ) -> tuple[Residuals, InterpolationErrors | None]:
     """Run both checks on a sample of the cohort, given the centres of balls that do not overlap."""
     chosen = some_subjects(cohort)
@@ -38,32 +38,29 @@ def gather_evidence(
         place, found = find(index, voxels)
         samples.append(components[:, place])
         present.append(found)
-    pooled, found, rows = (
-        np.concatenate(samples, axis=1),
-        np.concatenate(present),
-        np.concatenate(triples, axis=2),
-    )
+    sample, found, rows = np.stack(samples, axis=1), np.stack(present), np.concatenate(triples, axis=2)
+    if pooled:
+        sample, found = sample.reshape(6, -1, 1, len(centres)), found.reshape(-1, 1, len(centres))
     residuals = {}
     for power in (0.0, alpha, 1.0):
-        points = PowerMetric(power).embed(pooled)
+        points = PowerMetric(power).embed(sample)
         residuals[power] = _quantiles(points, found), _quantiles(points[:3].sum(axis=0)[None], found)
     return residuals, prediction_errors(rows, np.array([0, 0.5, 1, alpha])) if rows.size else None
 
 
 def _quantiles(coordinates: FloatArray, present: BoolArray) -> Quantiles:
-    """Return a Q-Q plot of coordinates (p, k, balls), each element standardised within its ball.
+    """Return a Q-Q plot of coordinates (p, tensors of a mean, means of a ball, balls), element by element.
 
     A residual over the deviation of the *other* tensors of its ball follows Student's law, and is turned into
     a normal score. So Gaussian data give a straight line, however small the balls.
     """
-    count = present.sum(axis=0)
+    count = np.maximum(present.sum(axis=0), 1)
+    others = (count - 1).sum(axis=0) - 1  # degrees of freedom
     with np.errstate(invalid="ignore", divide="ignore"):
         centred = (coordinates - (coordinates * present).sum(axis=1, keepdims=True) / count) * present
-        share = centred**2 / (centred**2).sum(axis=1, keepdims=True) * count / (count - 1)
-        student = np.sqrt((count - 2) * share / (1 - share))
-        scores = np.copysign(scipy.special.ndtri(scipy.special.stdtr(count - 2, -student)), centred)[
-            :, present
-        ]
+        share = centred**2 / (centred**2).sum(axis=(1, 2), keepdims=True) * count / (count - 1)
+        student = np.sqrt(others * share / (1 - share))
+        scores = np.copysign(scipy.special.ndtri(scipy.special.stdtr(others, -student)), centred)[:, present]
     scores = scores[np.isfinite(scores)]
     if not scores.size:
         return np.empty(0), np.empty(0)

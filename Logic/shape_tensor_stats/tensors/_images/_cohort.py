@@ -6,10 +6,10 @@ a few voxels. Memory then depends on the size of one image, and not on their num
 
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from itertools import count
+from itertools import count, pairwise
 from operator import length_hint
 from typing import IO, Any, TypeAlias
 
@@ -36,43 +36,59 @@ _ROWS = 7  # the index and six components
 class Cohort:
     """``counts`` holds, for each voxel of the grid, the number of subjects with a usable tensor there."""
 
-    def __init__(self, file: IO[bytes], first: TensorImage, mask: ArrayLike | Volume | None) -> None:
+    def __init__(self, file: IO[bytes], shape: tuple[int, int, int], affine: FloatArray) -> None:
         self.ids: list[str] = []
-        self.shape, self.affine = first.shape, first.affine
-        self.counts = np.zeros(self.shape, dtype=np.int32)
+        self.sizes: list[float] = []  # the norm of each subject's mean tensor
+        self.shape, self.affine = shape, affine
+        self.counts = np.zeros(shape, dtype=np.int32)
         self.census = Census()
-        self._mask = None if mask is None else mask_on_grid(mask, self.shape, self.affine)
         self._file, self._lock = file, threading.Lock()
         self._edges = np.arange(0, self.counts.size + CHUNK, CHUNK)
         self._starts: list[IntArray] = []  # for each subject, where each of its chunks starts in the file
-        self._sizes: list[float] = []
         self._scales: FloatArray | None = None
 
     def __len__(self) -> int:
         return len(self._starts)
 
-    def add(self, image: TensorImage, name: str) -> None:
-        self.ids.append(name)
+    def add(self, image: TensorImage, name: str, mask: BoolArray | None) -> None:
         image = on_grid_of(image, self.shape, self.affine, name)
-        if self._mask is not None:
-            image = replace(image, mask=self._mask if image.mask is None else self._mask & image.mask)
+        if mask is not None:
+            image = replace(image, mask=mask if image.mask is None else mask & image.mask)
         kinds = scan(image, lambda block: None)
         self.census += checked_census(kinds, name)
         index = np.flatnonzero(kinds == USABLE)
+        self.keep(name, index, lambda part: take(image.tensors, index[part]))
+
+    def keep(self, name: str, index: IntArray, components_of: Callable[[slice], FloatArray]) -> None:
+        """Store a subject's usable tensors, which are asked for by parts of their rising flat ``index``."""
+        self.ids.append(name)
         self.counts.ravel()[index] += 1
         cuts = np.searchsorted(index, self._edges)
         self._starts.append(self._file.tell() + cuts * _ROWS * 8)
         total = np.zeros(6)
-        for part in filter(len, np.split(index, cuts[1:-1])):
-            components = take(image.tensors, part)
-            total += components.sum(axis=1)
-            self._file.write(np.vstack([part, components]).data)
-        self._sizes.append(float(np.sqrt(squared_norm(total / len(index)))))
+        try:
+            for part in (slice(start, stop) for start, stop in pairwise(cuts) if stop > start):
+                components = components_of(part)
+                total += components.sum(axis=1)
+                self._file.write(np.ascontiguousarray(np.vstack([index[part], components])).data)
+            self._file.flush()
+        except OSError as error:
+            raise InputError(
+                f"Cannot keep the tensors in {tempfile.gettempdir()}: {error.strerror}. Free some space "
+                "there, or set TMPDIR to a larger disk."
+            ) from None
+        self.sizes.append(float(np.sqrt(squared_norm(total / len(index)))))
+
+    @contextmanager
+    def derived(self) -> Iterator["Cohort"]:
+        """Yield an empty cohort on the same grid."""
+        with tempfile.TemporaryFile() as file:
+            yield Cohort(file, self.shape, self.affine)
 
     def finish(self, normalise: bool) -> None:
         """Say what was left out; bring the subjects' mean tensors to one norm, or check their units."""
         self.census.warn_left_out()
-        sizes = np.array(self._sizes)
+        sizes = np.array(self.sizes)
         if normalise:
             self._scales = np.exp(np.log(sizes).mean()) / sizes
         else:
@@ -94,12 +110,17 @@ class Cohort:
     def chunks(self, voxels: IntArray) -> list["Chunk"]:
         """Split rising flat voxel indices by chunk."""
         cuts = np.searchsorted(voxels, self._edges)
-        parts = np.split(voxels, cuts[1:-1])
-        return [
-            Chunk(part, slice(cuts[c], cuts[c + 1]), _Stored(self, c, part))
-            for c, part in enumerate(parts)
-            if len(part)
-        ]
+        places = {c: slice(cuts[c], cuts[c + 1]) for c in np.flatnonzero(np.diff(cuts)).tolist()}
+        return [Chunk(voxels[place], place, _Stored(self, c, voxels[place])) for c, place in places.items()]
+
+    def gather(self, voxels: IntArray) -> tuple[FloatArray, BoolArray]:
+        """Return all subjects' components (6, subjects, n) at rising flat voxels, and which are present."""
+        components = np.empty((6, len(self), len(voxels)))
+        present = np.empty(components.shape[1:], dtype=bool)
+        for chunk in self.chunks(voxels):
+            for subject, each in enumerate(chunk.subjects):
+                components[:, subject, chunk.place], present[subject, chunk.place] = each
+        return components, present
 
 
 @dataclass(frozen=True)
@@ -152,15 +173,10 @@ def read_cohort(
         for image in images.values() if isinstance(images, Mapping) else images:
             name = str(next(names))
             check_image(image, name)
-            cohort = cohort or Cohort(file, image, mask)
-            try:
-                cohort.add(image, name)
-                file.flush()
-            except OSError as error:
-                raise InputError(
-                    f"Cannot keep the tensors in {tempfile.gettempdir()}: {error.strerror}. Free some space "
-                    "there, or set TMPDIR to a larger disk."
-                ) from None
+            if cohort is None:
+                cohort = Cohort(file, image.shape, image.affine)
+                within = None if mask is None else mask_on_grid(mask, image.shape, image.affine)
+            cohort.add(image, name, within)
             del image  # before the next is read
             advance(progress, len(cohort) / max(expected, len(cohort) + 1))
         if cohort is None:
