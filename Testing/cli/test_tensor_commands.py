@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from shape_tensor_stats import io, report, samples, tensors
 from shape_tensor_stats.tensors import TensorImage
 from support.plain_tensors import random_image
+from support.tensor_cohorts import subjects, turned
 
 
 @pytest.fixture(scope="module")
@@ -84,6 +85,63 @@ def test_mean_takes_the_result_of_select(run, study, images, selected, tmp_path)
     assert [row["id"] for row in table] == ["a/dti.nrrd", "b/dti.nrrd", "c/dti.nrrd"]
     assert_allclose([float(row["distance"]) for row in table], expected.distances)
     assert io.read_summary(tmp_path)["settings"]["alpha"] == alpha
+
+
+@pytest.fixture(scope="module")
+def trial(tmp_path_factory):
+    """Fourteen subjects, scanned before and after their fibres turned, with a table in another order."""
+    folder, rng = tmp_path_factory.mktemp("trial"), np.random.default_rng(0)
+    anatomy = random_image(shape=(6, 6, 4))
+    changed = turned(anatomy, np.indices(anatomy.shape)[0] < 2, 40)
+    lines = []
+    for visit, each in (("pre", anatomy), ("post", changed)):
+        for n, image in enumerate(subjects(rng, each, 14, 0.5, noise=0.03)):
+            io.write_tensors(folder / f"s{n}_{visit}.nrrd", image)
+            lines.append(f"s{n}_{visit},p{n},{visit},{rng.normal(60, 5):.1f}")
+    (folder / "table.csv").write_text("\n".join(["scan,person,visit,weight", *lines[::-1]]))
+    return folder
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_compare_gives_the_functions_numbers_and_is_repeated(run_cli, trial, tmp_path, paired):
+    paths = sorted(trial.glob("*_pre.nrrd")), sorted(trial.glob("*_post.nrrd"))
+    options = ["--subjects", trial / "table.csv", "--group", "visit", "--covariate", "weight"]
+    options += ["--baseline", "pre", "--permutations", 99, *(["--pair", "person", "--no-report"] * paired)]
+    second = paths[1][:: -1 if paired else 1]
+    done = run_cli("tensor", "compare", *second, *paths[0], *options, "--out", tmp_path / "out")
+    assert done.exit_code == 0, done.stderr
+    weights = {row["scan"]: float(row["weight"]) for row in rows(trial / "table.csv")}
+    expected = tensors.compare_groups(
+        *([io.read_tensors(path) for path in group] for group in paths),
+        0.5,
+        covariates={"weight": [weights[path.stem] for group in paths for path in group]},
+        paired=paired,
+        n_permutations=99,
+        random_state=0,
+    )
+    assert_array_equal(io.read_volume(tmp_path / "out/p-corrected.nrrd").data, expected.p_corrected)
+    first, cluster = rows(tmp_path / "out/clusters.csv")[0], expected.clusters()[0]
+    assert first["difference"] == "direction" and float(first["s"]) == pytest.approx(cluster.peak[2])
+    again = run_cli("rerun", tmp_path / "out/summary.json", "--inputs", trial, "--out", tmp_path / "again")
+    assert again.exit_code == 0, again.stderr
+    assert io.read_summary(tmp_path / "again")["results"] == io.read_summary(tmp_path / "out")["results"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [("--group person", "belong to 14"), ("--group visit --pair weight", "one image in each group")],
+)
+def test_compare_refuses_a_table_that_does_not_fit(run_cli, trial, tmp_path, options, message):
+    table = ("--subjects", trial / "table.csv", *options.split())
+    done = run_cli("tensor", "compare", *trial.glob("*.nrrd"), *table, "--out", tmp_path)
+    assert done.exit_code == 2 and message in done.stderr
+
+
+def test_select_tells_repeated_scans_from_the_table(run_cli, trial, tmp_path):
+    options = ["--subjects", trial / "table.csv", "--repeats", "person", "--alphas", 0, 1, 0.5, "--no-report"]
+    assert run_cli("tensor", "select", *trial.glob("*.nrrd"), *options, "--out", tmp_path).exit_code == 0
+    results = io.read_summary(tmp_path)["results"]
+    assert results["images"] == 14 and results["scan_to_scan"]["tensors"] > 0
 
 
 def test_resample_through_a_transform_file(run, study, images, tmp_path):

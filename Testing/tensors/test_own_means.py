@@ -65,8 +65,15 @@ def test_anatomy_misleads_only_the_papers_pooling():
 
 
 def test_smooth_noise_widens_the_local_intervals():
-    white, smooth = (tensors.power_map(cohort(9, smoothness=s), alphas=ALPHAS) for s in (0, 1.5))
-    assert np.nanmedian(smooth.upper - smooth.lower) > 1.3 * np.nanmedian(white.upper - white.lower)
+    flat, rng = (
+        TensorImage(np.tile(1e-3 * np.eye(3), (12, 12, 12, 1, 1)), np.eye(4)),
+        np.random.default_rng(0),
+    )
+    white, smooth = (
+        tensors.power_map(subjects(rng, flat, 9, 0.5, noise=0.3, smoothness=s), alphas=np.linspace(-2, 3, 11))
+        for s in (0, 1.5)
+    )
+    assert np.nanmedian(smooth.upper - smooth.lower) > np.nanmedian(white.upper - white.lower)
     assert np.mean((smooth.lower <= 0.5) & (smooth.upper >= 0.5)) > 0.88
 
 

@@ -28,6 +28,7 @@ from ._templates._correspondence_findings import correspondence_caveats as corre
 from ._templates._correspondence_findings import correspondence_findings as correspondence_findings
 from ._templates._synthesis_findings import caveats as synthesis_caveats  # noqa: F401
 from ._tensors import (
+    save_comparison,
     save_distance_map,
     save_mean_image,
     save_path,
@@ -42,6 +43,10 @@ from ._tensors._changes import ImageChange as ImageChange
 from ._tensors._changes import change_findings as change_findings
 from ._tensors._changes import measure_change as measure_change
 from ._tensors._changes import save_change as save_change
+from ._tensors._comparison_findings import TEST_NAMES as TEST_NAMES
+from ._tensors._comparison_findings import cluster_columns as cluster_columns
+from ._tensors._comparison_findings import comparison_caveats as comparison_caveats
+from ._tensors._comparison_findings import comparison_findings as comparison_findings
 from ._tensors._findings import DISTANCE_CAVEATS as DISTANCE_CAVEATS
 from ._tensors._findings import distance_findings as distance_findings
 from ._tensors._findings import shown_anisotropy as shown_anisotropy
@@ -51,6 +56,7 @@ from ._tensors._path import path_findings as path_findings
 from ._tensors._path import paths_between as paths_between
 
 __all__ = [
+    "save_comparison",
     "save_correspondence",
     "save_distance_map",
     "save_famis",

@@ -2,6 +2,7 @@
 
 from ._cephalograms import Cephalograms, cephalograms
 from ._heart import heart_fibres, hearts
+from ._heart import heart_groups as heart_groups
 from ._heart import heart_ring as heart_ring
 from ._kidneys import KidneyTemplate, kidney_template, kidneys
 from ._renogram import Scintigram, energy_series, renogram

@@ -1,5 +1,7 @@
 """A left ventricle whose fibres wind in helices, as diffusion tensors of several registered subjects."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,6 +17,7 @@ _INNER, _OUTER = 14.0, 26.0  # radii of the wall at the equator, in mm
 _AXES = np.array([1.0, 1.0, 1.55])  # the ventricle is a prolate spheroid, cut off above its equator
 _HELIX = np.radians(60)  # the fibres' angle to the horizontal at the inner surface; the opposite outside
 _DIFFUSIVITIES = np.array([1.3e-3, 0.7e-3, 0.5e-3])  # along the fibre, across it, through the wall; mm²/s
+_SCAR, _SCAR_RADIUS, _SCAR_TURN = np.array([20.0, 0, -8]), 7.0, np.radians(35)  # its centre and radius in mm
 _RING = 20
 _NOISE = 0.06  # of the root of the mean diffusivity
 _SUBJECT_SCALE = 0.04  # as if scanned at slightly different temperatures
@@ -29,18 +32,27 @@ def hearts(count: int = 9, *, noise: float = 1.0, random_state: RandomState = 0)
     check_count(count, "count")
     check_between(noise, "noise")
     rng = generator(random_state)
-    points = apply_affine(_AFFINE, np.moveaxis(np.indices(_SHAPE), 0, -1))
-    wall = np.abs(_depth(points) - 0.5) <= 0.5
+    points, wall = _wall()
     frames = _frames(points[wall])
-    root = (frames * np.sqrt(_DIFFUSIVITIES)) @ frames.swapaxes(1, 2)
-    images = []
-    for _ in range(count):
-        errors = rng.normal(scale=noise * _NOISE * np.sqrt(_DIFFUSIVITIES.mean()), size=root.shape)
-        tensors = np.zeros((*_SHAPE, 3, 3))
-        scale = np.exp(noise * _SUBJECT_SCALE * rng.normal())
-        tensors[wall] = scale * power(root + (errors + errors.swapaxes(1, 2)) / 2, 2)
-        images.append(TensorImage(tensors, _AFFINE.copy(), wall.copy()))
-    return images
+    return [_subject(frames, wall, noise, rng) for _ in range(count)]
+
+
+def heart_groups() -> tuple[dict[str, TensorImage], dict[str, list[Any]]]:
+    """Return twelve healthy and twelve scarred hearts by name, and the columns of their subject table.
+
+    In a patch of the scarred walls the fibres are turned, which changes neither FA nor diffusivity.
+    """
+    rng, (points, wall) = generator(1), _wall()
+    healthy = _frames(points[wall])
+    cos, sin = np.cos(_SCAR_TURN), np.sin(_SCAR_TURN)
+    in_scar = np.linalg.norm(points[wall] - _SCAR, axis=1) <= _SCAR_RADIUS
+    scarred = np.where(in_scar[:, None, None], healthy @ [[cos, -sin, 0], [sin, cos, 0], [0, 0, 1]], healthy)
+    groups = ["healthy"] * 12 + ["scarred"] * 12
+    images = {
+        f"synthetic-{group}-{n:02}": _subject(healthy if group == "healthy" else scarred, wall, 1.0, rng)
+        for n, group in enumerate(groups, start=1)
+    }
+    return images, {"id": list(images), "group": groups, "age": rng.integers(40, 80, len(groups)).tolist()}
 
 
 def heart_ring(heart: TensorImage) -> BoolArray:
@@ -55,6 +67,21 @@ def heart_fibres(points: ArrayLike) -> FloatArray:
     at the inner surface to −60° at the outer.
     """
     return _frames(as_floats(points, "points"))[..., 0]
+
+
+def _wall() -> tuple[FloatArray, BoolArray]:
+    """Return the RAS position of every voxel, and which lie in the wall."""
+    points = apply_affine(_AFFINE, np.moveaxis(np.indices(_SHAPE), 0, -1))
+    return points, np.abs(_depth(points) - 0.5) <= 0.5
+
+
+def _subject(frames: FloatArray, wall: BoolArray, noise: float, rng: np.random.Generator) -> TensorImage:
+    root = (frames * np.sqrt(_DIFFUSIVITIES)) @ frames.swapaxes(1, 2)
+    errors = rng.normal(scale=noise * _NOISE * np.sqrt(_DIFFUSIVITIES.mean()), size=root.shape)
+    tensors = np.zeros((*_SHAPE, 3, 3))
+    scale = np.exp(noise * _SUBJECT_SCALE * rng.normal())
+    tensors[wall] = scale * power(root + (errors + errors.swapaxes(1, 2)) / 2, 2)
+    return TensorImage(tensors, _AFFINE.copy(), wall.copy())
 
 
 def _depth(points: FloatArray) -> FloatArray:

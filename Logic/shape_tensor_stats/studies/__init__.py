@@ -45,6 +45,10 @@ from ._tensors._changes import ResampleStudy, SmoothStudy
 from ._tensors._changes import SmoothSettings as SmoothSettings
 from ._tensors._common import CohortInputs as CohortInputs
 from ._tensors._common import ImageInputs as ImageInputs
+from ._tensors._compare import CompareInputs as CompareInputs
+from ._tensors._compare import CompareResult as CompareResult
+from ._tensors._compare import CompareSettings as CompareSettings
+from ._tensors._compare import CompareStudy
 from ._tensors._maps import DistanceInputs as DistanceInputs
 from ._tensors._maps import DistanceResult as DistanceResult
 from ._tensors._maps import DistanceSettings as DistanceSettings
@@ -70,6 +74,7 @@ SIMULATE = SimulateStudy()
 CORRESPOND = CorrespondStudy()
 OUTLIERS = OutlierStudy()
 TENSOR_SELECT = SelectStudy()
+TENSOR_COMPARE = CompareStudy()
 TENSOR_MEAN = MeanStudy()
 TENSOR_RESAMPLE = ResampleStudy()
 TENSOR_SMOOTH = SmoothStudy()
@@ -84,6 +89,7 @@ _ALL: tuple[Study[Any, Any, Any], ...] = (
     CORRESPOND,
     OUTLIERS,
     TENSOR_SELECT,
+    TENSOR_COMPARE,
     TENSOR_MEAN,
     TENSOR_RESAMPLE,
     TENSOR_SMOOTH,

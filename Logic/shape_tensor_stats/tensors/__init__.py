@@ -6,7 +6,8 @@ its background and its faulty tensors. Every ``alpha`` may be a number or an est
 
 # In the order of the paper; each subpackage's docstring names its steps, and which of them are ours.
 #   _metrics (sections 2.1, 4) → _choice (2.2 to 3.2) → _voxelwise, _interpolation (the uses that end 3.2)
-# They rest on _matrices and _images. Names imported "as" themselves are for our other packages, not users.
+# _comparison is ours. All rest on _matrices and _images.
+# Names imported "as" themselves are for our other packages, not for users.
 
 from ._choice._estimate import DROP as DROP
 from ._choice._estimate import PowerEstimate
@@ -16,6 +17,8 @@ from ._choice._neighbourhoods import FEWEST_IMAGES as FEWEST_IMAGES
 from ._choice._prediction import InterpolationErrors, interpolation_errors
 from ._choice._prediction import errors_within as errors_within
 from ._choice._sample import select_power
+from ._comparison._compare import compare_groups
+from ._comparison._comparison import Cluster, GroupComparison, VoxelTest
 from ._images._repair import repair
 from ._images._tensor_image import TensorImage
 from ._images._tensor_image import check_image as check_image
@@ -34,6 +37,8 @@ from ._voxelwise._scalar_maps import quiet_maps as quiet_maps
 from ._voxelwise._scalar_maps import tensors_at as tensors_at
 
 __all__ = [
+    "Cluster",
+    "GroupComparison",
     "InterpolationErrors",
     "MeanImage",
     "PowerEstimate",
@@ -41,7 +46,9 @@ __all__ = [
     "ScalarMaps",
     "TensorImage",
     "Tracts",
+    "VoxelTest",
     "anisotropy",
+    "compare_groups",
     "distance",
     "distance_map",
     "interpolation_errors",

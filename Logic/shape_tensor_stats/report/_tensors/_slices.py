@@ -34,7 +34,10 @@ _PANEL, _GAP, _LEFT, _TOP, _RIGHT = 330, 10, 32, 30, 118  # pixels
 
 @dataclass(frozen=True)
 class Layer:
-    """A row of slices. ``data`` is a scalar or colour volume, shown where there is ``tissue``."""
+    """A row of slices. ``data`` is a scalar or colour volume, shown where there is ``tissue``.
+
+    Where it is NaN, a volume ``under`` it shows in grey, from 0 to 1. The slices pass ``through`` one voxel.
+    """
 
     label: str
     data: Array
@@ -42,6 +45,8 @@ class Layer:
     tissue: BoolArray
     scale: Sequence[str] = GREYS
     limits: tuple[float, float] = (0.0, 1.0)
+    under: FloatArray | None = None
+    through: BoolArray | None = None
 
 
 def colour_layer(maps: ScalarMaps, label: str = "Direction") -> Layer:
@@ -125,12 +130,21 @@ def _planes(layer: Layer) -> Iterator[tuple[Array, FloatArray]]:
     occupied = [np.flatnonzero(tissue.any(axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
     box = tuple(slice(indices[0], indices[-1] + 1) for indices in occupied)
     data, tissue = data[box], tissue[box]
+    under, through = (
+        None if v is None else _upright(v, layer.affine)[0][box] for v in (layer.under, layer.through)
+    )
     extent = sizes * tissue.shape
     for _, across, up, _ in VIEWS:
-        values, inside = _middle_plane(data, tissue, 3 - across - up)
+        axis = 3 - across - up
+        index = _middle(data, tissue, axis) if through is None else np.argwhere(through)[0, axis]
+        values, inside = _plane(data, axis, index), _plane(tissue, axis, index)
         pixels = (
             np.minimum(values * (255 / _FULL_COLOUR), 255) if values.ndim == 3 else _coloured(values, layer)
         )
+        if under is not None:
+            pixels = np.where(
+                np.isnan(values)[..., None], 255 * _plane(under, axis, index)[..., None], pixels
+            )
         yield pixels * inside[..., None], 0.94 * extent[[across, up]] / extent.max()
 
 
@@ -140,14 +154,17 @@ def _coloured(values: FloatArray, layer: Layer) -> FloatArray:
     return np.nan_to_num(np.stack(channels, axis=-1), nan=_NO_VALUE)
 
 
-def _middle_plane(data: Array, tissue: BoolArray, axis: int) -> tuple[Array, BoolArray]:
-    """Return the plane nearest the middle that has something to show, with its second axis first."""
+def _middle(data: Array, tissue: BoolArray, axis: int) -> int:
+    """Return the plane nearest the middle that has something to show."""
     length = tissue.shape[axis]
     for index in sorted(range(length), key=lambda i: abs(i - length // 2)):
-        values, inside = (np.moveaxis(volume, axis, 0)[index].swapaxes(0, 1) for volume in (data, tissue))
-        if np.isfinite(values[inside]).any():
+        if np.isfinite(_plane(data, axis, index)[_plane(tissue, axis, index)]).any():
             break
-    return values, inside
+    return index
+
+
+def _plane(volume: Array, axis: int, index: int) -> Array:
+    return np.moveaxis(volume, axis, 0)[index].swapaxes(0, 1)
 
 
 def _upright(data: Array, affine: FloatArray) -> tuple[Array, FloatArray]:

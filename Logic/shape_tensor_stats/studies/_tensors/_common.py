@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
@@ -122,6 +123,12 @@ class Images(Mapping[str, "TensorImage"]):
             raise InputError("Give at least one tensor volume.")
         self._first_name = next(iter(self._sources))
         self.first = read_image(self._sources[self._first_name], self._mask, settings)
+
+    def only(self, names: Sequence[str]) -> Images:
+        """Return some of the images, in the order of ``names``."""
+        part = copy(self)
+        part._sources = {name: self._sources[name] for name in names}
+        return part
 
     def __getitem__(self, name: str) -> TensorImage:
         if name == self._first_name:

@@ -7,7 +7,7 @@ a few voxels. Memory then depends on the size of one image, and not on their num
 import tempfile
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from itertools import count, pairwise
 from operator import length_hint
@@ -157,21 +157,35 @@ class _Stored:
         return list, (list(self),)
 
 
-@contextmanager
-def read_cohort(
-    images: Images, mask: ArrayLike | Volume | None, normalise: bool, progress: Progress
-) -> Iterator[Cohort]:
-    """Yield the cohort, on the grid of its first image."""
+def named_images(images: Images, suffix: str = "") -> Iterator[tuple[str, TensorImage]]:
+    """Yield each image with its name, or with its number and ``suffix``, and keep none."""
     if not isinstance(images, Iterable):
         check_image(images, "images")
         images = [images]
-    expected = length_hint(images)
-    names = iter(images) if isinstance(images, Mapping) else (f"Image {n}" for n in count(1))
+    if isinstance(images, Mapping):
+        return ((str(name), images[name]) for name in images)
+    return map(lambda n, image: (f"Image {n}{suffix}", image), count(1), images)
+
+
+def read_cohort(
+    images: Images, mask: ArrayLike | Volume | None, normalise: bool, progress: Progress
+) -> AbstractContextManager[Cohort]:
+    """Yield the cohort, on the grid of its first image."""
+    return read_named(named_images(images), length_hint(images), mask, normalise, progress)
+
+
+@contextmanager
+def read_named(
+    images: Iterable[tuple[str, TensorImage]],
+    expected: int,
+    mask: ArrayLike | Volume | None,
+    normalise: bool,
+    progress: Progress,
+) -> Iterator[Cohort]:
     with tempfile.TemporaryFile() as file:
         cohort = None
         advance(progress, 0.0)
-        for image in images.values() if isinstance(images, Mapping) else images:
-            name = str(next(names))
+        for name, image in images:
             check_image(image, name)
             if cohort is None:
                 cohort = Cohort(file, image.shape, image.affine)
