@@ -82,7 +82,7 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         self.frame.apply.connect("clicked()", self.apply)
         self.frame.cancel.connect("clicked()", self.cancel)
         self.frame.save_report.connect("clicked()", self.save_report)
-        self.on_click(self.frame.show_result, self.logic.lay_out)
+        self.on_click(self.frame.show_result, self.show_result)
         self.connect_form()
         self.say("")
         scene = slicer.mrmlScene
@@ -144,6 +144,8 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
             settings = self.logic.settings
             changes = {name: value for name, value in changes.items() if value != getattr(settings, name)}
             self.logic.change(changes)
+            if changes and _ERROR_COLOUR not in self.frame.message.text:  # an error guides the next edits too
+                self.say("")
             for analysis in self.logic.analyses:
                 if set(changes) & set(analysis.views) and self.logic.last_run(analysis):
                     self.with_result(redraw, analysis)
@@ -163,13 +165,16 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         def lay_out() -> None:
             self._preselection.analysed()
             if self._entered:  # someone who has moved on to another module keeps their views
-                self.logic.lay_out(analysis)
-                self.soon(self._reveal_result)
+                self.show_result(analysis)
 
         for preview in self._previews:
             if preview.problem:  # the user may have mended a file or a node since
                 preview.forget()
         self.start(lambda: self.logic.run_job(analysis), then=lay_out)
+
+    def show_result(self, analysis: Analysis[Any, Any] | None = None) -> None:
+        self.logic.lay_out(analysis)
+        self.soon(self._reveal_result)
 
     def cancel(self) -> None:
         self._stop()
@@ -324,6 +329,10 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         lacking = _("Wait for the work to end, or cancel it.") if self.busy else analysis.objection(settings)
         frame.apply.enabled = not lacking
         frame.apply.toolTip = in_panel_words(lacking or _("Run the analysis."), self.ui)
+        frame.hint.text, frame.hint.visible = (
+            in_panel_words(lacking or "", self.ui),
+            bool(lacking) and not self.busy,
+        )
         frame.progress_row.visible = self.busy
         frame.load_sample.enabled = frame.form_area.enabled = not self.busy
         frame.show_result.enabled = frame.save_report.enabled = run is not None and not self.busy

@@ -74,7 +74,7 @@ def test_widgets_and_stored_settings_follow_each_other(app, store):
 
 
 def test_a_scene_from_a_newer_version_is_refused(store):
-    store.SetParameter("FormatVersion", "2")
+    store.SetParameter("FormatVersion", "99")
     with pytest.raises(InputError, match="newer"):
         read_settings(Settings, store)
 

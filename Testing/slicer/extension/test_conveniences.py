@@ -175,3 +175,12 @@ def test_apply_takes_a_number_that_is_being_typed_and_pauses_sequences(app):
     assert panel.logic.shown_settings(panel.logic.chosen_analysis()).alpha == 0.25
     assert not browser.GetPlaybackActive()
     assert slicer.modules.colors.logic().GetColorLegendDisplayNode(panel.logic.outputs()["anisotropy"])
+
+
+def test_unfolded_notes_are_not_cut_off(app):
+    panel = small_studies.tensor_task(app, "select", step=3.0)
+    apply(app, panel)
+    panel.frame.notes_box.collapsed = False
+    app.wait()
+    for label in map(real, (panel.frame.findings, panel.frame.more_findings, panel.frame.caveats)):
+        assert label.height() >= label.heightForWidth(label.width())

@@ -262,6 +262,7 @@ class ModuleContract(AnalysisContract):
         panel = app.open(self.module)
         assert not panel.frame.apply.enabled
         assert panel.logic.chosen_analysis().lacks(panel.logic.settings) in panel.frame.apply.toolTip
+        assert app.in_view(panel.frame.hint) and panel.frame.hint.text in panel.frame.apply.toolTip
         assert not panel.frame.save_report.visible
 
     def test_every_analysis_has_a_contract_in_this_file(self, app):

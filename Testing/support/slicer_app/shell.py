@@ -160,7 +160,7 @@ class Application:
         while under_way:
             assert time.monotonic() < deadline, "background work never ended"
             self.qt_application.processEvents()
-        for _ in range(3):  # a timer may start another
+        for _ in range(12):  # a timer may start another, and a change of size climbs one level each time
             self.qt_application.processEvents()
         self.layout_manager.repaint()
         if slot_errors:
