@@ -100,7 +100,8 @@ def check_design(
             )
     if covariates is not None and not hasattr(covariates, "items"):
         raise InputError("covariates must map each name to a value per subject, as {'age': [61, 48, ...]}.")
-    levels, columns = {}, [np.empty((n, 0))]
+    levels = {}
+    columns: list[FloatArray] = [np.empty((n, 0))]
     for name, values in () if covariates is None else covariates.items():
         levels[str(name)], own = _covariate(str(name), values, who)
         columns.append(own)

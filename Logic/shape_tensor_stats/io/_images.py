@@ -1,6 +1,8 @@
 """From a path to the container that it is, told by content."""
 
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 from .._errors import InputError
@@ -41,14 +43,24 @@ _MOST_EARLY_CHECKSUM = 2**29  # bytes; a larger file is not read until its heade
 
 def open_image(source: PathLike) -> StoredImage:
     """Read the header of an image file, and note the file as an input."""
-    path = existing_file(source)
-    with reading(path, "image"), ThreadPoolExecutor(1) as pool:
-        # Loading the library of a format takes about as long as the checksum of a large image.
-        early = current_record() is not None and path.stat().st_size <= _MOST_EARLY_CHECKSUM
-        digest = pool.submit(checksum, path) if early else None
-        image = _opened(path)
-        record_input(path, digest.result() if digest else None)
-    return image
+    with opened_image(source) as image:
+        return image
+
+
+@contextmanager
+def opened_image(source: PathLike) -> Iterator[StoredImage]:
+    """Do as `open_image`, but take the checksum in another thread, while the block reads the values."""
+    path, record = existing_file(source), current_record()
+    with ThreadPoolExecutor(1) as pool:
+        with reading(path, "image"):
+            # Loading the library of a format takes about as long as the checksum of a large image.
+            early = record is not None and path.stat().st_size <= _MOST_EARLY_CHECKSUM
+            digest = pool.submit(checksum, path) if early else None
+            image = _opened(path)
+            digest = pool.submit(checksum, path) if record is not None and not early else digest
+        yield image
+        with reading(path, "image"):
+            record_input(path, digest.result() if digest else None)
 
 
 def _opened(path: Path) -> StoredImage:

@@ -257,16 +257,17 @@ def _space_to_ras(path: Path, fields: Mapping[str, str]) -> FloatArray:
 def _affine(path: Path, fields: Mapping[str, str], sizes: Mapping[int, int]) -> FloatArray:
     """``sizes`` are those of the axes of space, by their place in the file."""
     units = _entries(fields.get("spaceunits", ""))[:3]
+    origin: Sequence[float] = ()
     if directions := _vectors(fields.get("spacedirections", "")):
-        axes, origin = np.array([directions[axis] for axis in sizes]).T[:3], []
+        axes = np.array([directions[axis] for axis in sizes]).T[:3]
     else:
         spacings, origin = zip(*(_along(fields, axis, size) for axis, size in sizes.items()), strict=True)
         axes, units = np.diag(spacings), units or [_entry(fields, "units", axis) for axis in sizes]
     if len(axes) < len(sizes):
         raise ValueError("its 'space directions' are too short")
-    origin = next(iter(_vectors(fields.get("spaceorigin", ""))), None) or origin
+    origin = [*_vectors(fields.get("spaceorigin", "")), None][0] or origin
     lengths = millimetres(path, (units + units[-1:] * 2)[:3] or [""] * 3)
-    return grid_affine(path, lengths[: len(axes), None] * axes, lengths * [*origin, 0, 0, 0][:3])
+    return grid_affine(path, lengths[: len(axes), None] * axes, lengths * np.array([*origin, 0, 0, 0][:3]))
 
 
 def _along(fields: Mapping[str, str], axis: int, size: int) -> tuple[float, float]:

@@ -3,8 +3,8 @@
 import bz2
 import gzip
 import struct
-import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -14,6 +14,7 @@ import numpy as np
 
 from .._parallel import map_blocks
 from .._types import Array
+from ._gzip import crc32, deflated, inflating
 from ._limits import BEST_DEFLATE_RATIO, check_holds, check_image_size, reading
 
 Encoding: TypeAlias = Literal["raw", "gzip", "bzip2"]
@@ -47,22 +48,25 @@ class Voxels:
         size = check_image_size(self.path, self.shape, self.dtype.itemsize)
         with reading(self.path, "image"), self.path.open("rb") as file:
             check_holds(self.path, self.skip + size, self._held(file, self.skip + size))
-            stream = self._stream(file)
-            stream.seek(self.skip, 1)
-            buffer = np.empty(size, np.uint8)
-            filled = sum(stream.readinto(buffer[at : at + _CHUNK]) for at in range(0, size, _CHUNK))
-            check_holds(self.path, size, filled)
-            stream.read(1)  # reaching its end makes a compressed stream verify its checksum
+            with self._stream(file) as stream:
+                stream.seek(self.skip, 1)
+                buffer = np.empty(size, np.uint8)
+                filled = sum(stream.readinto(buffer[at : at + _CHUNK]) for at in range(0, size, _CHUNK))
+                check_holds(self.path, size, filled)
+                # Only its end makes a compressed stream verify its checksum, and damage may lengthen it.
+                for _ in range(0 if self.encoding == "raw" else size // _CHUNK + _BATCH):
+                    if not stream.read(_CHUNK):
+                        break
         values = buffer.view(self.dtype)
         if not self.dtype.isnative:
             values = values.byteswap(inplace=True).view(self.dtype.newbyteorder("="))
         return values.reshape(self.shape, order="F")
 
-    def _stream(self, file: IO[bytes]) -> Any:
+    def _stream(self, file: IO[bytes]) -> AbstractContextManager[Any]:
         file.seek(self.start)
         if self.encoding == "raw":
-            return file
-        return gzip.GzipFile(fileobj=file) if self.encoding == "gzip" else bz2.BZ2File(file)
+            return nullcontext(file)
+        return inflating(file) if self.encoding == "gzip" else bz2.BZ2File(file)
 
     def _held(self, file: IO[bytes], promised: int) -> int:
         """Return a bound on the length of the decoded stream, without keeping any of it."""
@@ -74,12 +78,10 @@ class Voxels:
             length_agrees = int.from_bytes(file.read(4), "little") == promised % 2**32
             if length_agrees or stored * BEST_DEFLATE_RATIO < promised:
                 return stored * BEST_DEFLATE_RATIO
-        stream, held = self._stream(file), 0
-        try:
+        held = 0
+        with suppress(EOFError), self._stream(file) as stream:
             while held < promised and (chunk := stream.read1(_CHUNK)):
                 held += len(chunk)
-        except EOFError:
-            pass
         return held
 
 
@@ -110,13 +112,13 @@ def write_voxels(file: IO[bytes], values: Array, *, compress: bool, prefix: byte
         file.writelines(chain.from_iterable(batches))
         return
     # Floating-point values hardly repeat, except in runs of background; looking only for runs is quick.
-    strategy = zlib.Z_RLE if values.dtype.kind == "f" else zlib.Z_DEFAULT_STRATEGY
+    only_runs = values.dtype.kind == "f"
     file.write(_GZIP_HEADER)
     checksum = 0
     for blocks in batches:
-        file.writelines(_deflated(blocks, strategy))
+        file.writelines(_deflated(blocks, only_runs))
         for block in blocks:
-            checksum = zlib.crc32(block, checksum)
+            checksum = crc32(block, checksum)
     file.write(_LAST_DEFLATE_BLOCK + struct.pack("<II", checksum, (len(prefix) + values.nbytes) % 2**32))
 
 
@@ -133,16 +135,17 @@ def _batches(values: Array, prefix: bytes) -> Iterator[list[Any]]:
 
 def _contiguous(planes: Array, step: int) -> list[Array]:
     def copied(block: slice) -> Array:
-        return np.ascontiguousarray(planes[block]).reshape(-1).view(np.uint8)
+        source = planes[block]
+        if source.ndim < 4 or source.flags.c_contiguous or source.nbytes <= _CHUNK:
+            return np.ascontiguousarray(source).reshape(-1).view(np.uint8)
+        result = np.empty(source.shape, source.dtype)
+        for j in range(source.shape[-2]):  # a plane at a time is transposed within the processor's cache
+            result[..., j, :] = source[..., j, :]
+        return result.reshape(-1).view(np.uint8)
 
     return map_blocks(copied, len(planes), step)
 
 
-def _deflated(blocks: list[Any], strategy: int) -> list[bytes]:
+def _deflated(blocks: list[Any], only_runs: bool) -> list[bytes]:
     """Compress blocks side by side, into pieces of one deflate stream."""
-
-    def deflated(block: slice) -> bytes:
-        compressor = zlib.compressobj(1, wbits=-zlib.MAX_WBITS, strategy=strategy)
-        return compressor.compress(blocks[block.start]) + compressor.flush(zlib.Z_SYNC_FLUSH)
-
-    return map_blocks(deflated, len(blocks), 1)
+    return map_blocks(lambda block: deflated(blocks[block.start], only_runs=only_runs), len(blocks), 1)

@@ -149,3 +149,21 @@ def test_what_cannot_be_written_leaves_nothing(tmp_path, name, data):
     with pytest.raises(InputError):
         io.write_volume(tmp_path / name, io.Volume(data, np.eye(4)))
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("fast", [False, True])
+def test_gzip_with_and_without_the_faster_library(tmp_path, monkeypatch, fast):
+    if fast:
+        pytest.importorskip("isal")
+    else:
+        monkeypatch.setattr("shape_tensor_stats.io._gzip._isal", lambda: None)
+    monkeypatch.setattr("shape_tensor_stats.io._voxels._CHUNK", 4096)
+    data, path = np.random.default_rng(0).poisson(2, (30, 20, 40)).astype(np.float32), tmp_path / "a.nii.gz"
+    io.write_volume(path, io.Volume(data, np.eye(4)))
+    np.testing.assert_array_equal(nibabel.load(path).get_fdata(), data)
+    np.testing.assert_array_equal(io.read_volume(path).data, data)
+    content = path.read_bytes()
+    for damaged in (content[:-500], content[:-3000] + bytes([255] * 99) + content[-2901:]):
+        path.write_bytes(damaged)
+        with pytest.raises(InputError):
+            io.read_volume(path)

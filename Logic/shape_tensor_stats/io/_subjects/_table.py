@@ -104,7 +104,9 @@ class SubjectTable:
         self._check_filled(name, (is_missing(cell) and cell.lower() not in meant for cell in cells), ids)
         spellings: dict[str, list[str]] = defaultdict(list)
         for cell, _ in Counter(cells).most_common():
-            spellings[" ".join(folded(cell).split()).removesuffix(".0")].append(cell)
+            spellings[" ".join(folded(cell).replace("’", "'").split()).removesuffix(".0").rstrip(".")].append(
+                cell
+            )
         usual: dict[str, str] = {}
         for key, own in spellings.items():
             if len(own) > 1:
@@ -115,8 +117,9 @@ class SubjectTable:
         return [usual.get(cell, cell) for cell in cells]
 
     def _covariate(self, name: str, cells: list[str], ids: list[str]) -> Array:
-        if not any(map(is_number, cells)):
+        if not any(is_number(folded(cell)) for cell in cells):
             return np.array(self._categories(name, cells, ids))
+        cells = [cell if cell.isascii() else folded(cell) for cell in cells]  # full-width digits
         self._check_filled(name, map(is_missing, cells), ids)
         for specimen, cell in zip(ids, cells, strict=True):
             if not is_number(cell):

@@ -7,7 +7,7 @@ from ..._errors import InputError
 from ..._record import warn
 from ..._types import Array, FloatArray, PathLike
 from ...tensors import TensorImage
-from .._images import open_image
+from .._images import opened_image
 from .._limits import check_image_size
 from .._mif import MifImage
 from .._nrrd import NrrdImage
@@ -34,7 +34,11 @@ def read_tensors(path: PathLike, *, convention: str | None = None) -> TensorImag
     """
     if convention is not None:
         check_choice(convention, CONVENTIONS, "convention")
-    image = open_image(path)
+    with opened_image(path) as image:
+        return _read(image, convention)
+
+
+def _read(image: StoredImage, convention: str | None) -> TensorImage:
     _refuse_other_images(image)
     check_image_size(image.path, (*image.shape[:3], 9), 4)
     if isinstance(image, NrrdImage) and (_is_declared(image) or convention in (None, "nrrd")):

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ..._errors import InputError
 from ..._types import Array, PathLike
 from ..._volume import Volume, as_affine
-from .._images import NIFTI_SUFFIXES, open_image
+from .._images import NIFTI_SUFFIXES, opened_image
 from .._nifti import VECTOR, write_nifti
 from .._nrrd import write_nrrd
 from .._output import output_file
@@ -20,8 +20,8 @@ def read_volume(path: PathLike) -> Volume:
     ``data`` has shape (i, j, k), or (i, j, k, components), and the stored type unless the file has a slope
     or intercept. A 2D image has k = 1. Components are returned as stored.
     """
-    image = open_image(path)
-    values = image.read()
+    with opened_image(path) as image:
+        values = image.read()
     return Volume(values[..., 0] if image.components == 1 else values, image.affine)
 
 
