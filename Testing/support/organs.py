@@ -1,7 +1,7 @@
 """Smooth organs with a known correspondence, meshed in any way."""
 
 import numpy as np
-from scipy.spatial import ConvexHull
+from scipy.spatial import ConvexHull, KDTree
 from scipy.spatial.transform import Rotation
 
 from shape_tensor_stats import shapes
@@ -62,3 +62,25 @@ def signed_distances(points, surface):
     distance = vtk.vtkImplicitPolyDataDistance()
     distance.SetInput(polydata(surface))
     return np.array([distance.EvaluateFunction(point) for point in points])
+
+
+def lopsided_kidneys(count, taper, seed=0):
+    """Return the sample kidneys with the upper pole ``taper`` wider, as meshes in random poses."""
+    from shape_tensor_stats import samples
+    from support.warps import exact_spline
+
+    typical, shapes_ = samples.kidney_template(), samples.kidneys(count, random_state=seed)
+    centre = typical.vertices.mean(axis=0)
+    offsets = typical.vertices - centre
+    vertices = centre + offsets * (1 + taper * offsets[:, 2:] / 55 * [1, 1, 0])
+    turns = Rotation.random(count, random_state=seed).as_matrix()
+    points = [exact_spline(typical.landmarks, own)(vertices) for own in shapes_] @ turns.mT
+    return [shapes.Surface(own, typical.triangles) for own in points]
+
+
+def errors_of(result, meshes):
+    """Return each subject's mean distance from the true places, for meshes whose vertices correspond."""
+    own = meshes[result.ids.index(result.template_id)].points
+    vertices = KDTree(own).query(result.template.landmarks)[1]
+    truth = np.array([mesh.points[vertices] for mesh in meshes])
+    return np.linalg.norm(result.points - truth, axis=2).mean(axis=1)

@@ -32,6 +32,11 @@ def read_template(
         raise InputError(
             f"{landmarks} holds {len(specimen.ids)} specimens. Give the template's landmarks alone."
         )
+    if specimen.triangles is not None:
+        raise InputError(
+            f"{landmarks} is a surface, with too many points for a spline. To warp an image, place landmarks "
+            "on the surfaces with 'correspond'. Corresponding meshes give models/ without any template."
+        )
     points = specimen.points[0]
     if points.shape[1] != 3:
         raise InputError(f"{landmarks} holds 2D landmarks. Templates can be warped in 3D only.")

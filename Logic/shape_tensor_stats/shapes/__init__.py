@@ -51,6 +51,7 @@ from ._templates import (
     template_placement,
 )
 from ._templates._cohort import evenly as evenly
+from ._templates._doubts import AMBIGUOUS_POSE as AMBIGUOUS_POSE
 from ._templates._overlap import rebuild as rebuild
 from ._templates._vertices import unmatched_meshes as unmatched_meshes
 from ._templates._vertices import vertex_sample as vertex_sample

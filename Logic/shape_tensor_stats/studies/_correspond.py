@@ -1,28 +1,39 @@
-"""The study that places corresponding landmarks on segmentations."""
+"""The study that places corresponding landmarks on segmentations and surfaces."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import shape_tensor_stats as sts
 
 from .._progress import Progress
+from ._landmarks import LandmarkSettings, read_landmarks
 from ._options import REQUIRED, option, source
 from ._study import Result, Study
+
+Subject: TypeAlias = "sts.io.Volume | sts.shapes.Surface"
 
 
 @dataclass(frozen=True, kw_only=True)
 class CorrespondInputs:
-    segmentations: Path | Sequence[Path] | Mapping[str, sts.io.Volume] = source(
+    segmentations: Path | Sequence[Path] | Mapping[str, Subject] = source(
         REQUIRED,
-        "Label maps or Slicer segmentations, one per subject: files or folders.",
+        "Label maps, Slicer segmentations or surface models, one per subject: files or folders.",
         positional=True,
         many=True,
     )
-    template: Path | sts.io.Volume | None = source(
-        None, "The segmentation to register; by default a typical subject.", metavar="FILE"
+    template: Path | Subject | None = source(
+        None, "The one to register to all; by default a typical subject.", metavar="FILE"
+    )
+    pose_points: Path | Sequence[sts.io.Landmarks] | None = source(
+        None,
+        "Point lists that fix poses: three points at the same rough places on the template and on some "
+        "subjects, each list named after its subject.",
+        metavar="FOLDER",
     )
 
 
@@ -37,10 +48,11 @@ class CorrespondSettings:
         "a voxel, or 3% of the structure's radius if that is more.",
         metavar="MM",
         above=0,
+        decimals=2,
     )
     label: tuple[str, ...] = option(
         (),
-        "Use only this segment name or label value; repeat for several.",
+        "Use only this segment name or label value; there may be several.",
         label="Segments",
         metavar="NAME",
     )
@@ -61,7 +73,7 @@ class CorrespondResult(Result[CorrespondSettings]):
 
 
 class CorrespondStudy(Study[CorrespondInputs, CorrespondSettings, CorrespondResult]):
-    """Place corresponding landmarks on segmentations of one structure, ready for 'simulate'.
+    """Place corresponding landmarks on segmentations or surfaces of one structure, ready for 'simulate'.
 
     A template is registered to every subject, on any grid and in any pose. Landmarks are saved in each
     subject's own space, with a measure of how well they rebuild it.
@@ -80,7 +92,7 @@ class CorrespondStudy(Study[CorrespondInputs, CorrespondSettings, CorrespondResu
         self, inputs: CorrespondInputs, settings: CorrespondSettings, progress: Progress
     ) -> CorrespondResult:
         given, template = inputs.segmentations, inputs.template
-        subjects: Sequence[sts.io.Volume]
+        subjects: Sequence[Subject]
         if isinstance(given, Mapping):
             ids, subjects = list(given), list(given.values())
             if isinstance(template, Path):
@@ -94,6 +106,7 @@ class CorrespondStudy(Study[CorrespondInputs, CorrespondSettings, CorrespondResu
             template=template,
             n_points=settings.points,
             tolerance=settings.tolerance,
+            pose_points=_pose_points(inputs, ids),
             progress=progress,
         )
         return CorrespondResult(settings=settings, correspondence=found)
@@ -101,3 +114,19 @@ class CorrespondStudy(Study[CorrespondInputs, CorrespondSettings, CorrespondResu
     def sample(self, settings: CorrespondSettings) -> CorrespondInputs:
         kidneys = enumerate(sts.samples.kidney_segmentations(), start=1)
         return CorrespondInputs(segmentations={f"kidney{number}": labels for number, labels in kidneys})
+
+
+def _pose_points(inputs: CorrespondInputs, ids: list[str]) -> dict[str, Any] | None:
+    """Give each point list to the subject with whose id its name begins, as kidney3_pose does."""
+    if inputs.pose_points is None:
+        return None
+    lists = read_landmarks(inputs.pose_points, LandmarkSettings())
+    owners = {name: name for name in ["template", *ids]}
+    if isinstance(inputs.template, Path):
+        owners.setdefault(inputs.template.name.partition(".")[0], "template")
+
+    def owner(name: str) -> str:
+        leading = [each for each in owners if re.match(rf"{re.escape(each)}(\W|_|$)", name)]
+        return owners[max(leading, key=len)] if leading else name
+
+    return dict(zip(map(owner, lists.ids), lists.points, strict=True))

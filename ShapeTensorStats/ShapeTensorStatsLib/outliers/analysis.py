@@ -24,7 +24,7 @@ from .shapes import write_shapes
 class FindOutliers(Analysis[Settings, OutlierResult]):
     name = "outliers"
     study = studies.OUTLIERS
-    sources = ("source", "before", "after", "before_path", "after_path")
+    sources = ("source", "before", "after", "before_path", "after_path", "sliders")
     views = ("subspace", "view", "case", "position", "first_warp", "second_warp", "magnification")
 
     def lacks(self, settings: Settings) -> str | None:
@@ -39,7 +39,7 @@ class FindOutliers(Analysis[Settings, OutlierResult]):
 
     def read(self, settings: Settings) -> studies.OutlierInputs:
         before, after = map(landmark_source, settings.occasions)
-        return studies.OutlierInputs(before=before, after=after)
+        return studies.OutlierInputs(before=before, after=after, sliders=settings.sliders)
 
     def first_view(self, result: OutlierResult) -> dict[str, Any]:
         from shape_tensor_stats.report import flagged_cases, flagging_subspaces

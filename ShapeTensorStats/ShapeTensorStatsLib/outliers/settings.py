@@ -16,6 +16,7 @@ class Settings(OutlierSettings):
     after: Nodes = ()
     before_path: Path | None = None
     after_path: Path | None = None
+    sliders: Path | None = None
 
     subspace: Literal["shape", "affine", "large-scale", "small-scale", "form"] = "shape"
     view: Literal["case", "warps"] = "case"

@@ -32,7 +32,7 @@ _SOURCES = {"scene": "specimens", "files": "path", "model": "from_model"}
 class Simulate(Analysis[Settings, SimulateResult]):
     name = "simulate"
     study = studies.SIMULATE
-    sources = ("source", *_SOURCES.values(), "alpha_fit", *TEMPLATE)
+    sources = ("source", *_SOURCES.values(), "sliders", "alpha_fit", *TEMPLATE)
     renamed = MappingProxyType({"landmarks": "specimens"})
     views = ("view", "deviations", "case")
     libraries = ("sklearn",)
@@ -53,6 +53,7 @@ class Simulate(Analysis[Settings, SimulateResult]):
         )
         return studies.SimulateInputs(
             **source,
+            sliders=settings.sliders,
             template_landmarks=settings.template_landmarks
             and _template_landmarks(settings.template_landmarks),
             template_image=settings.template_image and read_volume(settings.template_image),

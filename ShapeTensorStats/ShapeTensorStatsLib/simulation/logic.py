@@ -58,9 +58,9 @@ class LandmarkShapeSimulationLogic(ModuleLogic[Settings]):
     def correspond(
         self, segmentations: Sequence[Any] | PathLike, *, progress: Progress = None, **options: Any
     ) -> dict[str, Any]:
-        """Place landmarks on segmentations or label maps, as nodes or a folder. Return the output nodes.
+        """Place landmarks on segmentations, label maps or models, as nodes or a folder. Return the outputs.
 
-        ``options`` are ``template``, ``points``, ``boundary_tolerance`` and ``label``.
+        ``options`` are ``template``, ``points``, ``boundary_tolerance``, ``label`` and ``pose_points``.
         """
         source: dict[str, Any] = {"segmentations": segmentations}
         if isinstance(segmentations, str | os.PathLike):
@@ -83,7 +83,7 @@ class LandmarkShapeSimulationLogic(ModuleLogic[Settings]):
                 "template_landmarks": outputs.get("template_0"),
                 "template_labels": outputs.get("template_labels"),
                 "template_image": None,
-                "template_model": None,
+                "template_model": outputs.get("template_model"),
             }
         )
         return [row["id"] for row in subjects if row["doubt"] != BLANK]

@@ -4,19 +4,20 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from shape_tensor_stats.studies import SimulateSettings
+from shape_tensor_stats.studies import CorrespondSettings, SimulateSettings
 
 from ..settings import Node, Nodes
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(SimulateSettings):
+class Settings(SimulateSettings, CorrespondSettings):
     task: Literal["simulate", "correspond"] = "simulate"
 
     source: Literal["scene", "files", "model"] = "scene"
     specimens: Nodes = ()
     path: Path | None = None
     from_model: Path | None = None
+    sliders: Path | None = None
     alpha_fit: Literal["calibrated", "paper"] = "calibrated"
     alpha: float | None = None  # with alpha_fit, the study's alpha
     template_landmarks: Node = None
@@ -27,9 +28,9 @@ class Settings(SimulateSettings):
     segmentation_source: Literal["scene", "files"] = "scene"
     segmentations: Nodes = ()
     segmentation_path: Path | None = None
-    label: str = ""
+    label: str = ""  # type: ignore[assignment]  # the study's labels, parted by semicolons
     template: Node = None
-    points: int | None = None
+    pose_points: Nodes = ()
     boundary_tolerance: float | None = None
 
     view: Literal["components", "simulated"] = "components"

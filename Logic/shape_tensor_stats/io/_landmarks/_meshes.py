@@ -13,7 +13,7 @@ from .._surfaces._files import read_declared_surface
 from ._specimen import Specimen
 from ._wording import listed
 
-USE_CORRESPOND = "Place corresponding landmarks on them first, with 'correspond' (From segmentations)."
+USE_CORRESPOND = "Place corresponding landmarks on them first, with 'correspond'."
 
 
 def read(path: Path) -> list[Specimen]:

@@ -26,20 +26,14 @@ _REFERENCE = (
     "Koch, Marron and Chen (2003), Simulation of non-Gaussian populations of images, section 2. "
     "Unlike the paper, the number of landmarks is set by the distance between boundaries, not by volumes."
 )
-_NEXT = (
-    "To simulate new label maps from these landmarks, run the command below in this folder. "
-    "Add the template's scan with --template-image to get images too.",
-    "shape-tensor-stats simulate landmarks --template-landmarks template/landmarks.mrk.json "
-    "--template-labels template/labels.nrrd --out ../simulated",
-)
 
 
 def save_correspondence(result: Correspondence, out: PathLike, *, progress: Progress = None) -> None:
     """Save the result of `shapes.correspond` in the folder ``out``.
 
     Writes each subject's landmarks, in its own space, as ``landmarks/<id>.mrk.json``, and all of them as
-    ``landmarks.csv``; the template as ``template/landmarks.mrk.json`` and ``template/labels.nrrd``; a row per
-    subject in ``quality.csv``; ``summary.json`` and ``report.html``.
+    ``landmarks.csv``; the template as ``template/landmarks.mrk.json``, ``labels.nrrd`` and, for a surface,
+    ``model.vtk``; a row per subject in ``quality.csv``; ``summary.json`` and ``report.html``.
     """
     writing, drawing = stages(progress, 1, 6)
     with output_folder(out, NAME) as folder:
@@ -47,7 +41,11 @@ def save_correspondence(result: Correspondence, out: PathLike, *, progress: Prog
         write_table(folder / "quality.csv", _quality(result))
         findings, caveats = correspondence_findings(result), correspondence_caveats(result)
         page = Page(
-            "Landmarks from segmentations", findings, caveats, partial(_sections, result, drawing), _REFERENCE
+            f"Landmarks from {'segmentations' if result.template.model is None else 'surfaces'}",
+            findings,
+            caveats,
+            partial(_sections, result, drawing),
+            _REFERENCE,
         )
         write_report(folder, NAME, page, results(result))
         advance(progress, 1.0)
@@ -61,7 +59,17 @@ def _sections(result: Correspondence, progress: Progress) -> list[Section]:
         sections.append(Section("How well they rebuild the subjects", [*pictures, _table(result)]))
         if result.tolerance is not None:
             sections.append(Section("How many are needed", [count_picture(result, result.tolerance)]))
-    return [*sections, Section("Next step", _NEXT)]
+    return [*sections, Section("Next step", _next_step(result))]
+
+
+def _next_step(result: Correspondence) -> list[str]:
+    kind, part = ("label maps", "labels.nrrd") if result.template.model is None else ("models", "model.vtk")
+    return [
+        f"To simulate new {kind} from these landmarks, run the command below in this folder. "
+        "Add the template's scan with --template-image to get images too.",
+        "shape-tensor-stats simulate landmarks --template-landmarks template/landmarks.mrk.json "
+        f"--template-{part.partition('.')[0]} template/{part} --out ../simulated",
+    ]
 
 
 def _write_landmarks(folder: Path, result: Correspondence, progress: Progress) -> None:
@@ -77,6 +85,8 @@ def _write_landmarks(folder: Path, result: Correspondence, progress: Progress) -
     )
     if template.labels is not None:
         io.write_volume(folder / "template" / "labels.nrrd", template.labels)
+    if template.model is not None:
+        io.write_surface(folder / "template" / "model.vtk", template.model)
 
 
 def _quality(result: Correspondence) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._types import BoolArray, FloatArray
 from ...io import counted, listed
-from ...shapes import Correspondence
+from ...shapes import AMBIGUOUS_POSE, Correspondence
 from ._wording import amount, mean_and_sd, spread_text
 
 _VOLUME_BIAS = 0.05
@@ -30,6 +30,13 @@ def correspondence_findings(result: Correspondence) -> list[str]:
         sentences.append(f"Look at {which} before using the landmarks. {listed(doubts, 4, '; ')}.")
     else:
         sentences.append("No registration is in doubt.")
+    if result._fixed:
+        sentences.append(f"Your points fixed the pose of {listed(result._fixed)}.")
+    if result._turned:
+        sentences.append(
+            f"The pose that fits the template best was changed, for one that is nearer the subjects' mean, "
+            f"in {listed(result._turned)}."
+        )
     if count > 1:
         sentences.append(f"The subjects' volume is {spread_text(result.volumes)}.")
     return sentences
@@ -46,6 +53,19 @@ def correspondence_caveats(result: Correspondence) -> list[str]:
         sentences.append(
             "Subjects in doubt have landmark files like the others. Correct their segmentations or leave "
             "them out, and run again."
+        )
+    if AMBIGUOUS_POSE in result.problems:
+        sentences.append(
+            "This structure is too nearly symmetric for its shape to tell every pose. Place three points at "
+            f"the same rough places on {result.template_id or 'the template'} and on each subject that fits "
+            "when turned another way, name each list after its subject, and give them as pose points "
+            "(--pose-points)."
+        )
+    if result.template.model is not None:
+        voxel = np.linalg.norm(result._template.affine[:3, 0])
+        sentences.append(
+            f"Surfaces were registered and compared as label maps, with voxels of about {voxel:.2g} mm. "
+            "The landmarks were then moved onto the surfaces themselves."
         )
     rebuilt, true = rebuilt_volumes(result).mean(), result.volumes.mean()
     if abs(rebuilt / true - 1) > _VOLUME_BIAS:

@@ -1,6 +1,6 @@
 """The subjects of a correspondence as a group: loading them, and choosing a typical one."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -10,18 +10,18 @@ from ..._progress import Progress, stages, tracked
 from ..._record import warn
 from ..._volume import Volume, voxel_sizes
 from ._pose import rough_misfit
+from ._solid import solid_of
 from ._structure import Cloud, Structure, without_islands
+from ._surface import Surface
 
 _SHORTLIST = 4
 _JUDGES = 12  # subjects against which the shortlist is tried
 _MOST_NAMED = 5
 
 
-def names_of(segmentations: Sequence[Volume], ids: Sequence[str] | None) -> list[str]:
+def names_of(segmentations: Sequence[Volume | Surface], ids: Sequence[str] | None) -> list[str]:
     if isinstance(segmentations, str) or not isinstance(segmentations, Sequence):
-        raise InputError(
-            "Give the segmentations as a list of Volumes, or as io.read_segmentations returns them."
-        )
+        raise InputError("Give a list of Volumes or Surfaces, or what io.read_segmentations returns.")
     if not len(segmentations):
         raise InputError("No segmentation was given.")
     own = getattr(segmentations, "ids", range(1, len(segmentations) + 1))
@@ -31,12 +31,21 @@ def names_of(segmentations: Sequence[Volume], ids: Sequence[str] | None) -> list
     return names
 
 
-def load(segmentations: Sequence[Volume], ids: Sequence[str], progress: Progress) -> list[Structure]:
-    """Read each segmentation once, and keep only its packed structure."""
-    structures = [
-        Structure.of(segmentations[index], f"The segmentation {name!r}")
-        for index, name in tracked(enumerate(ids), len(ids), progress)
-    ]
+def load(
+    segmentations: Sequence[Volume | Surface], ids: Sequence[str], progress: Progress
+) -> tuple[list[Structure], list[int]]:
+    """Read each segmentation once, and keep only its packed structure. Also returns which are surfaces."""
+    structures, surfaces, repaired = [], [], defaultdict(list)
+    for index, name in tracked(enumerate(ids), len(ids), progress):
+        if isinstance(given := segmentations[index], Surface):
+            solid = solid_of(given, f"The surface {name!r}")
+            given = solid.labels
+            surfaces.append(index)
+            for repair in solid.repairs:
+                repaired[repair].append(name)
+        structures.append(Structure.of(given, f"The segmentation {name!r}"))
+    for repair, names in repaired.items():
+        warn(f"To tell inside from outside, {repair} in {named(names)}.")
     first: dict[tuple[object, ...], str] = {}
     copies = []
     for name, each in zip(ids, structures, strict=True):
@@ -47,7 +56,7 @@ def load(segmentations: Sequence[Volume], ids: Sequence[str], progress: Progress
             copies.append(f"{name} repeats {original}")
     if copies:
         warn(f"Some segmentations are identical, and count twice in any statistics: {named(copies)}.")
-    return structures
+    return structures, surfaces
 
 
 def typical(structures: Sequence[Structure], progress: Progress) -> int:

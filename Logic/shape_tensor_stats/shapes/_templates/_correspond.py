@@ -1,11 +1,13 @@
 """From segmentations to corresponding landmarks (Koch, Marron and Chen 2003, section 2)."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
+from typing import cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._checks import check_between, check_count
 from ..._errors import InputError
@@ -14,12 +16,14 @@ from ..._progress import Progress, advance, stages
 from ..._record import warn
 from ..._types import BoolArray, FloatArray
 from ..._volume import Volume, apply_affine, voxel_sizes
-from . import _cohort, _doubts
+from . import _cohort, _doubts, _posing
 from ._cohort import named
 from ._overlap import Overlap, overlap
 from ._registration import Registered, Registration
 from ._selection import SEEDS, landmark_order
+from ._solid import solid_of
 from ._structure import Structure
+from ._surface import Surface, nearest_on
 from ._template import Template
 
 MOST_POINTS = 400
@@ -38,7 +42,7 @@ class Correspondence:
     ----------
     points : (n, k, 3) in each subject's own RAS space, the most useful landmarks first.
     ids : the subjects' names.
-    template : its landmarks and label map, ready for `draw_shapes`.
+    template : its landmarks, label map and any surface, ready for `draw_shapes`.
     template_id : the subject that is the template, or None if it is none of them.
     dice : (n,) overlap of each subject with the template, warped by the k landmarks alone.
     distances : (n,) mean distance in mm between those two boundaries.
@@ -64,6 +68,8 @@ class Correspondence:
     _curve: dict[int, float] = field(repr=False)  # mean distance by number of points
     _dice_limit: float = field(repr=False)
     _shape_limit: float = field(repr=False)
+    _fixed: Sequence[str] = field(default=(), repr=False)  # poses set by the user's points
+    _turned: Sequence[str] = field(default=(), repr=False)  # and changed by the population
 
     @property
     def flagged(self) -> BoolArray:
@@ -72,12 +78,13 @@ class Correspondence:
 
 
 def correspond(
-    segmentations: Sequence[Volume],
+    segmentations: Sequence[Volume | Surface],
     *,
     ids: Sequence[str] | None = None,
-    template: Volume | None = None,
+    template: Volume | Surface | None = None,
     n_points: int | None = None,
     tolerance: float | None = None,
+    pose_points: Mapping[str, ArrayLike] | None = None,
     progress: Progress = None,
 ) -> Correspondence:
     """Place corresponding landmarks on segmentations of one structure, on any grids and in any poses.
@@ -88,36 +95,48 @@ def correspond(
 
     Parameters
     ----------
-    segmentations : label maps, 0 outside. Where they have the template's labels, like is matched with like.
+    segmentations : label maps, 0 outside, or surfaces meshed in any way. Where label maps have the
+        template's labels, like is matched with like.
     ids : their names; by default their own ``ids`` if they come from `io.read_segmentations`, else numbers.
-    template : a label map; by default a typical subject.
+    template : a label map or a surface; by default a typical subject.
     n_points : a fixed number of landmarks, from 8 to 400.
     tolerance : instead, add landmarks until the mean distance between rebuilt and true boundaries, over the
         subjects, is at most this many mm. By default it is half a voxel, or 3% of the radius of a ball
         of the template's volume if that is more.
+    pose_points : by id, three or more points (3, 3) at the same rough places of some subjects, which fix
+        their poses. The template needs them too, under its own id or as "template".
     """
     _check_settings(n_points, tolerance)
     names = _cohort.names_of(segmentations, ids)
     loading, choosing, registering, measuring = stages(progress, 5, 8, 60, 12 if n_points else 35)
-    subjects = _cohort.load(segmentations, names, loading)
+    subjects, surfaces = _cohort.load(segmentations, names, loading)
+    marks = _posing.checked_points(pose_points, names)
     if template is None:
-        template = segmentations[_cohort.typical(subjects, choosing)]
-    source = Structure.of(template, "The template")
+        template = segmentations[_posing.marked_template(subjects, names, marks, choosing)]
+    model = template if isinstance(template, Surface) else None
+    labels = solid_of(template, "The template").labels if isinstance(template, Surface) else template
+    source = Structure.of(labels, "The template")
+    template_id = names[subjects.index(source)] if source in subjects else None
     registration = Registration(source)
-    registered = list(map_tasks(registration, subjects, progress=registering))
+    turns = _posing.turns_of(marks, dict(zip(names, subjects, strict=True)), source, template_id)
+    registered, turned = _posing.register(registration, subjects, list(map(turns.get, names)), registering)
     _say_what_was_assumed(source, subjects, registered, names)
-    shape_distances, shape_limit = _doubts.shape_distances(registration.candidates, registered)
+    candidates = registration.candidates
+    if model is not None:
+        candidates = _onto(solid_of(model, "The template").surface, candidates)
+    for index in surfaces:
+        surface = solid_of(cast(Surface, segmentations[index]), names[index]).surface
+        registered[index] = replace(registered[index], points=_onto(surface, registered[index].points))
+    shape_distances, shape_limit = _doubts.shape_distances(candidates, registered)
     problems = [
-        why or (_doubts.UNLIKE if distance > shape_limit else "")
-        for why, distance in zip(
-            _doubts.pose_problems([each.pose for each in registered]), shape_distances, strict=True
-        )
+        _doubts.pose_problem(each.pose) or (_doubts.UNLIKE if distance > shape_limit else "")
+        for each, distance in zip(registered, shape_distances, strict=True)
     ]
 
     # The template rebuilds itself perfectly, and a failed registration would only ask for more points.
     others = [index for index, subject in enumerate(subjects) if subject != source]
     sound = [index for index in others if not problems[index]] or others or [0]
-    trial = _Trial(source, registration, subjects, registered, sound)
+    trial = _Trial(source, registration, candidates, subjects, registered, sound)
     if n_points is None:
         tolerance = tolerance or _default_tolerance(source, subjects)
         n_points = _fewest_points(trial.mean_distance, tolerance, measuring)
@@ -136,8 +155,8 @@ def correspond(
     return Correspondence(
         points=np.array([each.points[chosen] for each in registered]),
         ids=names,
-        template=Template(registration.candidates[chosen], labels=template),
-        template_id=names[subjects.index(source)] if source in subjects else None,
+        template=Template(candidates[chosen], labels=labels, model=model),
+        template_id=template_id,
         dice=dice,
         distances=np.array([each.distance for each in overlaps]),
         shape_distances=shape_distances,
@@ -150,7 +169,16 @@ def correspond(
         _curve=dict(sorted(trial.curve.items())),
         _dice_limit=dice_limit,
         _shape_limit=shape_limit,
+        _fixed=[name for name in names if name in turns],
+        _turned=[names[index] for index in turned],
     )
+
+
+def _onto(surface: Surface, points: FloatArray) -> FloatArray:
+    """Move points from the voxels' boundary to the surface itself, unless two would meet at a corner."""
+    nearest = nearest_on(surface, points)
+    _, place, counts = np.unique(nearest.astype(np.float32), axis=0, return_inverse=True, return_counts=True)
+    return np.where(counts[place].reshape(-1, 1) > 1, points, nearest)
 
 
 class _Trial:
@@ -160,11 +188,12 @@ class _Trial:
         self,
         template: Structure,
         registration: Registration,
+        candidates: FloatArray,
         subjects: list[Structure],
         registered: list[Registered],
         sound: list[int],
     ) -> None:
-        self._template, self._candidates = template, registration.candidates
+        self._template, self._candidates = template, candidates
         self._cases, self._sound = list(zip(subjects, registered, strict=True)), sound
         voters = [registered[sound[row]] for row in _cohort.evenly(len(sound), _VOTERS)]
         posed = np.array([apply_affine(np.linalg.inv(each.pose.matrix), each.points) for each in voters])

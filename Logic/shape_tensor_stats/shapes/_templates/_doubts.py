@@ -27,21 +27,23 @@ _DEVIATIONS = 4
 MIRRORED = "it fits the template's mirror image better, so it may be from the other side"
 OTHER_SIZE = "its size is far from the template's"
 UNRELATED = "its shape is unlike the template's"
-AMBIGUOUS = "it fits about as well when turned another way"
+AMBIGUOUS_POSE = "it fits about as well when turned another way"
 UNLIKE = "its shape is unlike the other subjects'"
 LOW_OVERLAP = "its overlap with the warped template is low"
 
 
-def pose_problems(poses: Sequence[Pose]) -> list[str]:
-    """Return what is wrong with each subject before any bending, or an empty string.
+def open_poses(poses: Sequence[Pose]) -> list[bool]:
+    """Return whether each subject has rival poses that nothing has ruled out.
 
-    That a subject lies as the template does settles an ambiguous pose only if most subjects lie so.
+    That a subject lies as the template does rules them out only if most subjects lie so.
     """
     lie_alike = np.mean([pose.upright for pose in poses]) >= _MOSTLY
-    return [
-        _gross_problem(pose) or (AMBIGUOUS if pose.ambiguous and not (pose.upright and lie_alike) else "")
-        for pose in poses
-    ]
+    return [bool(pose.rivals) and not (pose.upright and lie_alike) for pose in poses]
+
+
+def pose_problem(pose: Pose) -> str:
+    """Return what is wrong with a subject before any bending, or an empty string."""
+    return _gross_problem(pose) or (AMBIGUOUS_POSE if pose.ambiguous else "")
 
 
 def _gross_problem(pose: Pose) -> str:

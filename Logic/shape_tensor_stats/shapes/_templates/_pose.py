@@ -4,7 +4,7 @@ Iterative closest points (Besl and McKay 1992) starts from the pose as given and
 the principal axes on each other. The mirror images of these starts tell a structure from the other side.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -21,6 +21,7 @@ _DISTINCT = np.radians(50)
 _UPRIGHT = np.radians(60)
 _UPRIGHT_ALLOWANCE = 1.25  # the pose as given wins unless its misfit is this much above the best
 _TIE = 1.15
+_RIVAL = 1.6  # misfit, in the best's, up to which another pose is tried against the population too
 _MIRRORED = 0.8
 _MIRROR = np.diag([-1.0, 1, 1])
 
@@ -30,12 +31,14 @@ class Pose:
     """``misfit`` is the root mean square distance between the boundaries, as a share of their radius.
 
     An ``ambiguous`` pose has a rival that fits about as well; an ``upright`` one is near the template's own.
+    ``rivals`` are all the other poses that are worth a try.
     """
 
     matrix: FloatArray
     misfit: float
     ambiguous: bool = False
     mirrored: bool = False
+    rivals: tuple["Pose", ...] = ()
 
     @property
     def scale(self) -> float:
@@ -58,8 +61,23 @@ def find_pose(template: Cloud, subject: Cloud) -> Pose:
     given = min((pose for pose in poses if pose.upright), key=lambda pose: pose.misfit, default=None)
     if given is not None and given.misfit < _UPRIGHT_ALLOWANCE * best.misfit:
         best = given
-    rivals = [pose.misfit for pose in poses if _angle(pose.rotation, best.rotation) > _DISTINCT]
-    return Pose(best.matrix, best.misfit, min(rivals, default=np.inf) < _TIE * best.misfit, mirrored)
+    kept = [best]
+    for pose in sorted(poses, key=lambda pose: pose.misfit):
+        distinct = all(_angle(pose.rotation, other.rotation) > _DISTINCT for other in kept)
+        if distinct and pose.misfit < _RIVAL * best.misfit:
+            kept.append(replace(pose, mirrored=mirrored))
+    ambiguous = any(pose.misfit < _TIE * best.misfit for pose in kept[1:])
+    return Pose(best.matrix, best.misfit, ambiguous, mirrored, tuple(kept[1:]))
+
+
+def fixed_pose(template: Cloud, subject: Cloud, turn: FloatArray) -> Pose:
+    """Return the pose that fits best near the rotation ``turn``, or that one if the fit would leave it."""
+    start = np.eye(4)
+    start[:3, :3] = turn * subject.radius / template.radius
+    start[:3, 3] = subject.centre - start[:3, :3] @ template.centre
+    search = _Search(template, subject)
+    pose = search.refined(start, Matcher(template.points, template.labels))
+    return Pose(pose.matrix if _angle(pose.rotation, turn) < _DISTINCT else start, pose.misfit)
 
 
 def rough_misfit(template: Cloud, subject: Cloud) -> float:
@@ -84,7 +102,7 @@ class _Search:
                 chosen.append(pose)
         in_template = Matcher(self._template.points, self._template.labels)
         return [
-            self._refined(matrix, in_template) for matrix in (matrices[0], *(pose.matrix for pose in chosen))
+            self.refined(matrix, in_template) for matrix in (matrices[0], *(pose.matrix for pose in chosen))
         ]
 
     def coarse(self, handedness: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -106,7 +124,7 @@ class _Search:
         matrices[:, :3, :3], matrices[:, :3, 3] = linear, shifts
         return matrices, _rms(points @ linear.mT + shifts[:, None] - targets) / subject.radius
 
-    def _refined(self, matrix: FloatArray, in_template: Matcher) -> Pose:
+    def refined(self, matrix: FloatArray, in_template: Matcher) -> Pose:
         """Match both ways, so that the template can neither shrink nor leave a part uncovered."""
         template, subject, some = self._template, self._subject, slice(_FINE_POINTS)
         for _ in range(_FINE_STEPS):

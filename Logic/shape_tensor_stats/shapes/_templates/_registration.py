@@ -15,7 +15,7 @@ from ..._types import FloatArray
 from ..._volume import Volume, apply_affine, voxel_sizes
 from .._spline import ThinPlateSpline, bending_energy
 from ._field import SplineField
-from ._pose import Pose, find_pose
+from ._pose import Pose, find_pose, fixed_pose
 from ._structure import Cloud, Matcher, Structure, spread, without_islands
 
 _CANDIDATES = 800
@@ -59,7 +59,9 @@ class Registration:
         self._mask = _sample(blurred.data, apply_affine(np.linalg.inv(blurred.affine) @ self._affine, voxels))
         self._candidate_voxels = apply_affine(np.linalg.inv(self._affine), self.candidates)
 
-    def __call__(self, subject: Structure) -> Registered:
+    def __call__(self, task: tuple[Structure, Pose | FloatArray | None]) -> Registered:
+        """Register a subject from a pose, from a rotation that the user fixed, or from a search."""
+        subject, start = task
         merged = subject.values != self._template.values
         given = subject.ranks(merged=merged)
         ranks = without_islands(given)
@@ -67,7 +69,10 @@ class Registration:
         if subject == self._template:
             return Registered(self.candidates, Pose(np.eye(4), 0.0), has_islands)
         own, cloud = self._outside if merged else self._cloud, Cloud.of(ranks)
-        pose = find_pose(own, cloud)
+        if isinstance(start, Pose):
+            pose = start
+        else:
+            pose = find_pose(own, cloud) if start is None else fixed_pose(own, cloud, start)
         controls = apply_affine(pose.matrix, self._bend(own, cloud, pose))
         shifts = self._demons(_blurred(ranks, _BLUR * self._spacing * pose.scale), controls)
         points = ThinPlateSpline(self._controls, controls)(

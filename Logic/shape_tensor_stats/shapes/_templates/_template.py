@@ -14,6 +14,7 @@ from ..._record import warn
 from ..._types import FloatArray
 from ..._volume import Volume, apply_affine
 from .._spline import ThinPlateSpline, principal_warps
+from ._belonging import check_on_labels, check_on_model
 from ._extent import background_of, carried, grown, outline_of
 from ._folds import FoldCheck
 from ._parts import as_image, as_labels, check_near, content_points, onto_image_grid
@@ -70,6 +71,9 @@ class Template:
             raise InputError("The template's model must be a Surface(points, triangles).")
         if self.model is not None:
             check_near(landmarks, self.model.points, 0, "model")
+            check_on_model(landmarks, self.model)
+        if labels is not None:
+            check_on_labels(landmarks, labels)
         if image is not None and labels is not None:
             labels = onto_image_grid(labels, image)
         settled = {"landmarks": landmarks, "image": image, "labels": labels}
