@@ -4,7 +4,8 @@ import numpy as np
 from scipy.spatial import ConvexHull, KDTree
 from scipy.spatial.transform import Rotation
 
-from shape_tensor_stats import shapes
+from shape_tensor_stats import samples, shapes
+from support.warps import exact_spline, to_world
 
 
 def sphere(count, seed=None):
@@ -66,9 +67,6 @@ def signed_distances(points, surface):
 
 def lopsided_kidneys(count, taper, seed=0):
     """Return the sample kidneys with the upper pole ``taper`` wider, as meshes in random poses."""
-    from shape_tensor_stats import samples
-    from support.warps import exact_spline
-
     typical, shapes_ = samples.kidney_template(), samples.kidneys(count, random_state=seed)
     centre = typical.vertices.mean(axis=0)
     offsets = typical.vertices - centre
@@ -84,3 +82,23 @@ def errors_of(result, meshes):
     vertices = KDTree(own).query(result.template.landmarks)[1]
     truth = np.array([mesh.points[vertices] for mesh in meshes])
     return np.linalg.norm(result.points - truth, axis=2).mean(axis=1)
+
+
+def marching_cubes(labels):
+    """Return the surface of a label map as VTK's marching cubes finds it."""
+    import vtk
+    from vtk.util import numpy_support
+
+    mask, image, cubes = (
+        np.pad(labels.data > 0, 1).astype(np.float32),
+        vtk.vtkImageData(),
+        vtk.vtkFlyingEdges3D(),
+    )
+    image.SetDimensions(*mask.shape)
+    image.GetPointData().SetScalars(numpy_support.numpy_to_vtk(mask.ravel(order="F"), deep=True))
+    cubes.SetInputData(image)
+    cubes.SetValue(0, 0.5)
+    cubes.Update()
+    voxels = numpy_support.vtk_to_numpy(cubes.GetOutput().GetPoints().GetData()) - 1
+    corners = numpy_support.vtk_to_numpy(cubes.GetOutput().GetPolys().GetConnectivityArray())
+    return shapes.Surface(to_world(labels.affine, voxels), corners.reshape(-1, 3).copy())

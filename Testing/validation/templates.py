@@ -1,4 +1,4 @@
-"""Correspondence on public hippocampi and on kidneys of known truth, and the synthetic cases that follow."""
+"""Correspondence on public hippocampi, and the synthetic cases that follow."""
 
 import tempfile
 from pathlib import Path
@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from measuring import SHARED_DATA, table
-from shape_tensor_stats import io, report, samples, shapes
-from support.warps import cut_short, dense_jacobian, dice, exact_labels, exact_spline, posed, volume_of
+from shape_tensor_stats import io, report, shapes
+from support.warps import cut_short, dense_jacobian, dice, exact_labels, posed, volume_of
 
 NEEDS_SHARED_DATA = True
 LANDMARKS = SHARED_DATA / "landmarks"
@@ -39,12 +39,6 @@ with an exact warp at a Dice coefficient of 0.92.
 **Failed registrations.** Spoilt copies of three subjects join the first twelve.
 
 {_faults(subjects)}
-
-**Known correspondence.** Thirteen synthetic kidneys, with voxels of 1.8 to 3 mm, are registered to a fourteenth.
-The error is the mean distance of {POINTS} landmarks from where the warp that made each kidney puts them. These beans
-are nearly the same end for end, so in random poses some come out reversed. They must then be in doubt.
-
-{table(["Poses", "Median error", "Reversed", "Of those, in doubt", "Others in doubt"], map(_known_truth, (False, True)))}
 
 **Folds.** {_folds(given.template)}
 """
@@ -110,20 +104,6 @@ def _faults(subjects):
         for name, group in zip(["None", *faults], groups, strict=True)
     ]
     return table(["Fault", "In doubt", "Mean Dice"], rows)
-
-
-def _known_truth(turned, count=14):
-    turns = (Rotation.random(count, random_state=0) if turned else Rotation.identity(count)).as_matrix()
-    kidneys = list(map(posed, samples.kidney_segmentations(count), turns))
-    result = shapes.correspond(kidneys, template=kidneys[0], n_points=POINTS)
-    truth = samples.kidneys(count) @ turns.mT
-    errors = [
-        np.linalg.norm(exact_spline(truth[0], shape)(result.points[0]) - found, axis=1).mean()
-        for shape, found in zip(truth[1:], result.points[1:], strict=True)
-    ]
-    wrong, flagged = np.array(errors) > 20, result.flagged[1:]
-    counts = wrong.sum(), flagged[wrong].sum(), flagged[~wrong].sum()
-    return ["Random" if turned else "As scanned, within about 30°", f"{np.median(errors):.1f} mm", *counts]
 
 
 def _folds(template, count=100):

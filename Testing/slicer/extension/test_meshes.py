@@ -8,7 +8,7 @@ from ShapeTensorStatsLib.landmarks import landmark_source
 from ShapeTensorStatsLib.nodes.lines import MODEL
 from ShapeTensorStatsLib.nodes.points import POINT_LIST, read_points, write_points
 from ShapeTensorStatsLib.nodes.surfaces import read_surface, write_surface
-from support.organs import corresponding, remeshed, signed_distances
+from support.organs import remeshed, signed_distances
 from support.outlines import leaf
 from support.slicer_app.contract import apply, assert_same_report
 from support.slicer_app.scenes import add_node
