@@ -82,6 +82,13 @@ def mixed(components: Array, matrix: FloatArray) -> FloatArray:
         with np.errstate(all="ignore"):
             target[:, block] = as_cells(np.ascontiguousarray(slab @ matrix)).T
 
+    def fill_in_order(block: slice) -> None:
+        with np.errstate(all="ignore"):
+            np.matmul(components[block], matrix, out=result[block])
+
     across, slabs, along = components.shape[:3]
-    map_blocks(fill, slabs, max(1, _BLOCK_VOXELS // (across * along)))
+    if components.flags.c_contiguous:
+        map_blocks(fill_in_order, across, max(1, _BLOCK_VOXELS // (slabs * along)))
+    else:
+        map_blocks(fill, slabs, max(1, _BLOCK_VOXELS // (across * along)))
     return result
