@@ -48,6 +48,8 @@ from ._summary import write_summary as write_summary
 from ._surfaces import read_surface, write_surface
 from ._tables import write_table as write_table
 from ._template import read_template
+from ._template import read_template_parts as read_template_parts
+from ._template import template_landmarks as template_landmarks
 from ._tensors import read_tensors, write_tensors
 from ._tensors._write import convention_to_write as convention_to_write
 from ._tracts import write_tracts

@@ -31,7 +31,7 @@ from ._screening import Screening as Screening
 from ._screening import coincident as coincident
 from ._screening import flat_axis as flat_axis
 from ._screening import screen as screen
-from ._screening import seems_transposed as seems_transposed
+from ._screening import transposed_misfit as transposed_misfit
 from ._simulation import LOWEST_GIVEN as LOWEST_GIVEN
 from ._simulation import SEARCHES as SEARCHES
 from ._simulation import Alignment, GaussianityTest, ModelChecks, check_model, gaussianity_test, procrustes

@@ -10,6 +10,7 @@ from .._errors import InputError
 from .._record import warn
 from .._types import FloatArray
 
+_SHRUNKEN = 0.7  # the mean's share of the specimens' size, when they differ by about that size
 _TOLERANCE = 1e-11  # the mean's last move, relative to its size
 _MOST_ITERATIONS = 1000
 
@@ -53,6 +54,8 @@ def procrustes(points: ArrayLike, *, scale: bool = True) -> Alignment:
             break
     else:
         warn("The Procrustes alignment did not settle. Check that the specimens' landmarks correspond.")
+    if min(n, k) > 5 and np.linalg.norm(mean) < _SHRUNKEN * np.linalg.norm(specimens, axis=(1, 2)).mean():
+        warn("The mean shape is far smaller than the specimens, so their points seem not to correspond.")
     upright = _best_rotations(rotations.sum(axis=0).T)
     return Alignment(specimens @ (rotations @ upright), mean @ upright, sizes)
 

@@ -5,6 +5,7 @@ A fault must be large both in radii and against the variation of the sample.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import scipy
@@ -17,6 +18,10 @@ _STRAY_RADII = 0.75
 _TIMES_USUAL = 10.0
 _UNLIKE_RADII = 0.4
 _COMMON_SHAPE_RADII = 0.3  # specimens that usually fit worse have no shape in common
+# Public data sets fit within 0.31 radii, and from 0.7 once shuffled. Lower limits would doubt varied taxa.
+_LOOSE_RADII, _UNRELATED_RADII = 0.35, 0.5
+_FEWEST_UNRELATED = 6  # fewer landmarks can take any shape
+_TORN, _FEWEST_DENSE = 3.0, 30  # in spacings, how far apart neighbours may lie in another specimen
 _FLAT_RADII = 0.2
 _UNIT_GAP = 5.0  # millimetres against centimetres, less the natural spread of sizes
 _SIZE_GAP = 2.0
@@ -40,6 +45,9 @@ class Screening:
     swapped : (n, k) the point is where another belongs, and the reverse.
     stray : (n, k) the point is far from its usual place, but neither wild nor swapped.
     unlike : (n,) the whole shape is far from the others, for none of these causes.
+    usual_misfit : the median distance of a specimen from the typical shape.
+    unrelated : the specimens share no shape, so their points cannot correspond.
+    loose : they share little, or many of them do not share it.
     """
 
     collapsed: BoolArray
@@ -52,6 +60,9 @@ class Screening:
     swapped: BoolArray
     stray: BoolArray
     unlike: BoolArray
+    usual_misfit: float
+    unrelated: bool
+    loose: bool
 
 
 def screen(points: FloatArray) -> Screening:
@@ -81,22 +92,34 @@ def screen(points: FloatArray) -> Screening:
     stray &= ~unlike[:, None]
     odd_sized &= ~rescaled
     mirrored &= ~unlike
-    return Screening(
-        collapsed, mirrored, inverted, wild, rescaled, odd_sized, relative, swapped, stray, unlike
-    )
+    enough = judged.sum() > 2 and points.shape[1] >= _FEWEST_UNRELATED
+    unrelated = bool(enough and usual_misfit > _UNRELATED_RADII)
+    many_misfit = enough and np.percentile(misfits[judged & ~unlike], 75) > _LOOSE_RADII
+    loose = not unrelated and bool(many_misfit or (enough and _is_torn(fit.fitted[judged], usual_misfit)))
+    of_specimens = collapsed, mirrored, inverted, wild, rescaled, odd_sized, relative, swapped, stray, unlike
+    return Screening(*of_specimens, usual_misfit, unrelated, loose)
 
 
-def seems_transposed(points: FloatArray) -> bool:
-    """Whether specimens (n, k, d) share no shape, but would if specimens and landmarks changed roles."""
-    if min(points.shape[:2]) < 5:
-        return False
+def transposed_misfit(points: FloatArray) -> float:
+    """Compare specimens (n, k, d) with what they become if specimens and landmarks change roles.
 
-    def usual_misfit(specimens: FloatArray) -> float:
-        some = specimens[:30, :300]
-        return float(np.median(fit_to(some, consensus(some), reflect=True).misfits))
+    Below 1, those share a shape better. Shifts of whole specimens look like a shape to that reading, so
+    residuals count against the size and, more, in their own unit, where only the true one undoes rotations.
+    """
+    if min(points.shape[:2]) < 4:
+        return np.inf
 
-    as_read = usual_misfit(points)
-    return as_read > _COMMON_SHAPE_RADII and usual_misfit(points.swapaxes(0, 1)) < as_read / 4
+    def misfits(specimens: FloatArray) -> tuple[float, float]:
+        n, k, d = (some := specimens[:30, :300]).shape
+        fit = fit_to(some, consensus(some), reflect=True)
+        freedom = (1 - 1 / n) * (1 - (3 * d - 2) / (k * d))
+        return float(np.median(fit.misfits)), float(np.median(fit.misfits * fit.sizes) / np.sqrt(freedom))
+
+    (relative, absolute), (other_relative, other_absolute) = misfits(points), misfits(points.swapaxes(0, 1))
+    if not (relative > 1e-6 and absolute > 0 and other_relative < _LOOSE_RADII):
+        return np.inf
+    in_own_unit = 1.0 if relative > _COMMON_SHAPE_RADII else other_absolute / absolute
+    return other_relative / relative * in_own_unit**3
 
 
 def coincident(points: FloatArray) -> IntArray:
@@ -112,6 +135,21 @@ def flat_axis(points: FloatArray) -> int | None:
     extents = np.nan_to_num(np.fmax.reduce(points, axis=1) - np.fmin.reduce(points, axis=1))
     flat = np.flatnonzero((extents <= 1e-7 * extents.max(axis=1, keepdims=True)).all(axis=0))
     return int(flat[0]) if points.shape[2] == 3 and len(flat) == 1 else None
+
+
+def _is_torn(fitted: FloatArray, usual_misfit: float) -> bool:
+    """Whether neighbours in one specimen lie apart in the next, as the vertices of unrelated meshes do.
+
+    Those are often stored slice by slice, which makes a long organ seem to fit.
+    """
+    some = fitted[:8, np.isfinite(fitted[:8]).all(axis=(0, 2))]
+    if some.shape[1] < _FEWEST_DENSE or usual_misfit < _FLAT_RADII / 2:
+        return False
+    ratios = []
+    for one, other in pairwise(some):
+        spacings, nearest = (column[:, 1] for column in scipy.spatial.KDTree(one).query(one, 2))
+        ratios.append(np.linalg.norm(other - other[nearest], axis=1).mean() / max(spacings.mean(), 1e-12))
+    return bool(np.median(ratios) > _TORN)
 
 
 def _coded(points: FloatArray) -> BoolArray:

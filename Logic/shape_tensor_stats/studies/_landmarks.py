@@ -156,11 +156,13 @@ def slid(occasions: Sequence[sts.io.Landmarks], settings: LandmarkSettings) -> l
     return [replace(each, points=own) for each, own in zip(occasions, parts, strict=True)]
 
 
+def prepared(given: sts.io.Landmarks, settings: LandmarkSettings) -> sts.io.Landmarks:
+    """Return landmarks that were read, ready for an analysis."""
+    screened = sts.io.prepare_landmarks(given, missing=settings.missing, suspect=settings.suspect)
+    return slid([screened], settings)[0]
+
+
 def prepared_landmarks(
     source: LandmarkSource, settings: LandmarkSettings, sliders: Path | None = None
 ) -> sts.io.Landmarks:
-    """Return the landmarks, ready for an analysis."""
-    (given,) = read_occasions([source], settings, sliders)
-    return slid(
-        [sts.io.prepare_landmarks(given, missing=settings.missing, suspect=settings.suspect)], settings
-    )[0]
+    return prepared(read_occasions([source], settings, sliders)[0], settings)

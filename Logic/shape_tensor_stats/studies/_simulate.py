@@ -12,10 +12,11 @@ import shape_tensor_stats as sts
 
 from .._errors import InputError
 from .._progress import Progress, stages
-from ._landmarks import LandmarkInputs, LandmarkSettings, LandmarkSource, prepared_landmarks
+from ._landmarks import LandmarkInputs, LandmarkSettings, LandmarkSource, prepared, read_occasions
 from ._options import option, options_of, source
 from ._shared import SeedSettings
 from ._study import Result, Study
+from ._template import template_of
 
 if TYPE_CHECKING:
     from .._types import FloatArray
@@ -170,10 +171,11 @@ class SimulateStudy(Study[SimulateInputs, SimulateSettings, SimulateResult]):
         self, inputs: SimulateInputs, settings: SimulateSettings, progress: Progress
     ) -> SimulateResult:
         _check_source(inputs, settings)
-        template = _template(inputs)
-        fitting, checking, drawing = stages(progress, 1, 4, 2 * (template is not None))
+        fitting, checking, drawing = stages(progress, 1, 4, 2 * (inputs.template_landmarks is not None))
         if inputs.from_model is None:
-            landmarks = prepared_landmarks(inputs.landmarks or (), settings, inputs.sliders)
+            (given,) = read_occasions([inputs.landmarks or ()], settings, inputs.sliders)
+            landmarks = prepared(given, settings)
+            template = template_of(inputs, settings, landmarks.labels, given.labels)
             model = _fitted(landmarks, settings, fitting)
             checks = sts.shapes.check_model(
                 model,
@@ -186,6 +188,7 @@ class SimulateStudy(Study[SimulateInputs, SimulateSettings, SimulateResult]):
             )
         else:
             landmarks, model, checks = None, sts.io.read_shape_model(inputs.from_model), None
+            template = template_of(inputs, None, model.landmark_labels_)
         drawn = template and sts.shapes.draw_shapes(
             model, template, settings.count, random_state=settings.seed, progress=drawing
         )
@@ -224,18 +227,6 @@ def _check_source(inputs: SimulateInputs, settings: SimulateSettings) -> None:
                 f"{each.flag} cannot change a saved model. Leave it out, or give the landmark files instead "
                 "of --from-model."
             )
-
-
-def _template(inputs: SimulateInputs) -> sts.shapes.Template | None:
-    landmarks = inputs.template_landmarks
-    parts = {part: getattr(inputs, f"template_{part}") for part in ("image", "labels", "model")}
-    if isinstance(landmarks, Path):
-        return sts.io.read_template(landmarks, **parts)
-    if landmarks is not None:
-        return sts.shapes.Template(landmarks.points[0], landmark_labels=landmarks.labels, **parts)
-    if any(parts.values()):
-        raise InputError("A template needs its landmarks too. Give them with --template-landmarks.")
-    return None
 
 
 def _fitted(

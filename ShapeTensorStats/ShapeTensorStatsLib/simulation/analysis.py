@@ -110,7 +110,4 @@ class Simulate(Analysis[Settings, SimulateResult]):
 
 def _template_landmarks(node: Any) -> "sts.io.Landmarks":
     points, labels = read_points(node)
-    if np.isnan(points).any():
-        text = _("{name} has points that are not placed. A template needs them all.")
-        raise sts.InputError(text.format(name=node.GetName()))
-    return sts.io.Landmarks(points, ["template"], labels)
+    return sts.io.Landmarks(points, [node.GetName()], labels)

@@ -119,7 +119,7 @@ def test_convert_to_a_folder_stays_inside_it_and_leaves_no_stale_files(run_cli, 
     out = table.with_name("out")
     run_cli("convert", table, "--out", out)
     (out / "mine.txt").write_text("kept")
-    run_cli("convert", table, "--out", out, "--to", "fcsv")
+    run_cli("convert", table, "--out", out, "--to", "fcsv", "--overwrite")
     expected = {"mine.txt", "_up.fcsv", *(f"{name}.fcsv" for name in IDS[:6])}
     assert {path.name for path in out.glob("[!.]*")} == expected
     assert sorted(table.parent.iterdir()) == [table, out]

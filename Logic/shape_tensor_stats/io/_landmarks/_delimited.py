@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..._errors import InputError
-from ._numbers import is_number
+from ._numbers import is_number, parted
 
 _SEPARATORS = "\t;|, "  # the earlier ones are less likely to occur inside a cell
 _SAMPLE_ROWS = 80
@@ -84,7 +84,7 @@ def _split_at(separator: str, text: str, path: Path) -> list[Row]:
 
 def _rows(text: str, separator: str) -> Iterator[Row]:
     if separator == " ":
-        text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
+        text = "\n".join(line.strip() for line in parted(text).replace("\t", " ").split("\n"))
         text = re.sub(r"(?im)^# +(?=(?:\S+ +){0,2}x\S* +y)", "", text)  # NumPy's header is a comment
     reader = csv.reader(StringIO(text + "\n"), delimiter=separator, skipinitialspace=True)
     previous = 0
@@ -105,7 +105,13 @@ def _find_separator(text: str) -> str:
     for separator in filter(sample.replace("\t", "\t ").__contains__, _SEPARATORS):
         with suppress(csv.Error):
             for _, cells in islice(_rows(sample, separator), _SAMPLE_ROWS):
-                numbers = [cell for cell in cells[:_SAMPLE_CELLS] if " " not in cell and is_number(cell)]
+                numbers = [cell for cell in cells[:_SAMPLE_CELLS] if _is_one_number(cell, separator)]
                 scores[separator] += sum(map(len, numbers)) if len(cells) > 1 else 0
     best = max(scores.values())
     return next(separator for separator, score in scores.items() if score >= 0.6 * best) if best else ","
+
+
+def _is_one_number(cell: str, separator: str) -> bool:
+    """Take "1 201,5" for one, but not "100 200", which may as well be two."""
+    has_mark = "," in cell or ("." in cell and separator != ",")
+    return (has_mark or " " not in cell) and is_number(cell)

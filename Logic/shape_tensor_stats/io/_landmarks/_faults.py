@@ -7,6 +7,11 @@ from ...shapes import Screening, coincident
 from ._population import Landmarks
 from ._wording import counted, listed, option
 
+_SAME_ORDER = (
+    "Each specimen needs the same landmarks in the same order; 'correspond' places such landmarks on "
+    "segmentations and meshes."
+)
+
 
 def grave_faults(landmarks: Landmarks, found: Screening) -> list[str]:
     """Return the faults that no real variation explains, and that would dominate an analysis."""
@@ -34,6 +39,17 @@ def grave_faults(landmarks: Landmarks, found: Screening) -> list[str]:
 def doubts(landmarks: Landmarks, found: Screening) -> list[str]:
     """Return what may be a slip, but may also be real."""
     said = []
+    if found.unrelated:
+        said.append(
+            "The points do not correspond from one specimen to the next, so the results describe no real "
+            f"shape: a typical specimen differs from the median by {found.usual_misfit:.0%} of its size. "
+            f"{_SAME_ORDER}"
+        )
+    if found.loose:
+        said.append(
+            "The points may not correspond from one specimen to the next, since the specimens share little "
+            f"shape, or fall into groups that share none. {_SAME_ORDER}"
+        )
     if found.inverted.any():
         said.append(f"Mirrored, or flat and bent the other way: {_specimens(landmarks, found.inverted)}.")
     if found.swapped.any():

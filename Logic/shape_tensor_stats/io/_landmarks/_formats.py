@@ -11,17 +11,36 @@ from ..._record import record_input
 from .._limits import MOST_CELLS, MOST_LANDMARK_BYTES, MOST_LANDMARK_LINES, check_at_most
 from .._surfaces._files import is_surface
 from .._text import preview_text, read_text
-from . import _fcsv, _markups, _meshes, _morphologika, _nts, _pts, _table, _tps, _workbook
+from . import (
+    _amira,
+    _fcsv,
+    _markups,
+    _meshes,
+    _morphologika,
+    _nts,
+    _pts,
+    _stereomorph,
+    _table,
+    _tps,
+    _workbook,
+)
 from ._delimited import without_padding
 from ._numbers import is_number
-from ._specimen import NoLandmarksError, Options, Specimen
+from ._specimen import FORMATS, NoLandmarksError, Options, Specimen
 
-FORMATS = ".mrk.json, .fcsv, CSV, .xlsx, TPS, NTS, Morphologika, .pts, Amira or StereoMorph"
 TABLES = (_table, _workbook)
 _BY_LINE = (_pts, _morphologika, _tps, _nts)
-_SELF_EVIDENT = (_markups, _fcsv, *_BY_LINE)
+_SELF_EVIDENT = (_markups, _fcsv, _amira, _stereomorph, *_BY_LINE)
 # The suffix counts only where the content says nothing, so that a damaged file gets its own format's message.
 _BY_SUFFIX = {".mrk.json": _markups, ".fcsv": _fcsv, ".tps": _tps, ".nts": _nts, ".pts": _pts}
+# Files of points that we do not read. Their rows of numbers must not pass for a table of x, y, z.
+_NOT_READ = {
+    r"MNI Tag Point File": "a tag file of MINC",
+    r"(<\?xml.*>\s*)?<(!DOCTYPE )?PickedPoints": "a list of points picked in MeshLab",
+    r"(<\?xml.*>\s*)?<point_set_file": "a point set of MITK",
+    r"#\s*(Amira|Avizo|HyperMesh|HyperSurface)": "a file of Amira or Avizo that holds no landmark set",
+    r"C?N?OFF\s": "a surface in the format OFF",
+}
 _HEAD_BYTES, _LINES_JUDGED = 1 << 14, 30
 _MODEL_OR_IMAGE = re.compile(
     r"ply\n|# vtk DataFile|NRRD000|solid\b.*\n\s*facet|(?:#.*\n|mtllib.*\n|\n)*+v -?[0-9]"
@@ -33,6 +52,8 @@ def format_of(path: Path) -> ModuleType | None:
     if is_surface(path):
         return _meshes
     start = _first_bytes(path)
+    if _amira.recognises(start.decode("latin-1")):  # also if the rest is binary
+        return _amira
     if start.startswith(b"PK\x03\x04"):
         return _workbook
     head = preview_text(start)
@@ -75,6 +96,9 @@ def read_file(path: Path, module: ModuleType | None, options: Options) -> list[S
         text = read_text(path, most_bytes=MOST_LANDMARK_BYTES, encoding=options.encoding)
         if not text.strip():
             raise NoLandmarksError(f"{path} is empty.")
+        for start, kind in _NOT_READ.items() if module is _table else ():
+            if re.match(rf"\s*{start}", text):
+                raise NoLandmarksError(f"{path} is {kind}. Save the landmarks as a table of x, y, z.")
         _check_extent(text, path)
         specimens = module.read(without_padding(text) if module in _BY_LINE else text, path, options)
     record_input(path)

@@ -7,12 +7,13 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._types import FloatArray
-from ...shapes import seems_transposed
+from ...shapes import transposed_misfit
 from .._limits import MOST_CELLS
 from ._grid import Table, is_counter
 from ._header import LANDMARK_NAMES, SPECIMEN_NAMES, Coordinates, columns_named
 from ._labels import folded, numeric_order
 from ._specimen import Options, Specimen
+from ._wide import SURELY_TRANSPOSED
 from ._wording import listed, quoted
 
 _SLICER_FLAGS = ("defined|selected|visible|locked",)
@@ -47,7 +48,7 @@ def read_long(table: Table, coordinates: Coordinates, options: Options) -> list[
         notes += _parts(table, known, rows[ids[0]])
         return [Specimen(points[own], name, None, coordinates.lps, notes=notes) for name, own in rows.items()]
     by_id, labels, gaps = _pivot(table, points, ids, table.texts(landmark), labels)
-    if guess and options.layout is None and seems_transposed(np.stack(list(by_id.values()))):
+    if guess and not options.layout and transposed_misfit(np.stack([*by_id.values()])) < SURELY_TRANSPOSED:
         raise InputError(f"{table.place}: the specimens cannot be told from the landmarks. {_NAME_THE_KEYS}")
     return [Specimen(own, name, labels, coordinates.lps, notes=notes + gaps) for name, own in by_id.items()]
 

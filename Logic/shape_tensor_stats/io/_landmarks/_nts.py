@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..._errors import InputError
-from ._numbers import parse_numbers
+from ._numbers import parse_numbers, parted
 from ._specimen import NoLandmarksError, Options, Specimen, settle_dimension
 
 _HEADER = re.compile(
@@ -53,7 +53,12 @@ def _labels_and_values(
     tokens = [(number, word) for number, line in lines if line[:1] not in "\"'" for word in line.split()]
     where = header["row_labels"].upper()
     column_labels = columns if header["column_labels"] else 0
-    surplus = len(tokens) - rows * columns - column_labels - (rows if where else 0)
+    expected = rows * columns + column_labels + (rows if where else 0)
+    if len(tokens) != expected:
+        tokens = [(number, part) for number, word in tokens for part in parted(word).split()]
+    if len(tokens) < expected and not where:  # whole numbers that touch, where none can be a label like 12-3
+        tokens = [(number, part) for number, word in tokens for part in re.split(r"(?<=[0-9])(?=-)", word)]
+    surplus = len(tokens) - expected
     if where == "L" and surplus > 0:  # names with spaces, one a line
         by_line: dict[int, list[str]] = {}
         for number, word in tokens[: rows + surplus]:

@@ -20,11 +20,17 @@ _LARGEST = 1e100  # squares and sums of larger numbers overflow
 _PLAIN = re.compile(r"[-+0-9.eE]*")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _SPACERS = " '’\u00a0\u202f\u2009"
+_SPACED = re.compile(r"[0-9](?: [0-9]{3},|[\u00a0\u202f\u2009][0-9]{3})")
+_FIXED_POINT = r"(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_TOUCHING = re.compile(rf"(?<!\S)[-+]?{_FIXED_POINT}(?:-{_FIXED_POINT})+(?!\S)")
+_SIGN_AFTER_NUMBER = re.compile(r"(?<=[0-9.])-")
 _MINUS = str.maketrans("−–", "--")
 
 
 def _number_pattern(mark: str, spacer: str) -> re.Pattern[str]:
-    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{spacer}{_SPACERS}][0-9]{{3}})+)"
+    """Thousands are set off by one sign throughout, so the comma of "1 201,297" can only be decimal."""
+    groups = "|".join(rf"(?:[{signs}][0-9]{{3}})+" for signs in (spacer, _SPACERS))
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:{groups}))"
     return re.compile(rf"[-+]?(?:{whole}(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?")
 
 
@@ -62,8 +68,19 @@ def parse_numbers(cells: Sequence[str], place: Place, decimal: str | None) -> Fl
 
 def split_numbers(line: str) -> list[str]:
     """Split a row of coordinates at spaces, or else at the semicolons or commas that stand in for them."""
-    cells = line.replace(";", " ").replace(", ", " ").rstrip(", \t").split()
+    if _SPACED.search(line):
+        fields = re.split(r" *[\t;] *", line.strip(" \t;"))
+        if len(fields) > 1 and all(map(is_number, fields)):
+            return fields
+    cells = parted(line).replace(";", " ").replace(", ", " ").rstrip(", \t").split()
     return cells[0].split(",") if len(cells) == 1 and ("." in line or not is_number(cells[0])) else cells
+
+
+def parted(text: str) -> str:
+    """Put a space before each minus sign that touches the number before it, as in fields of fixed width."""
+    if not _SIGN_AFTER_NUMBER.search(text):
+        return text
+    return _TOUCHING.sub(lambda run: _SIGN_AFTER_NUMBER.sub(" -", run[0]), text)
 
 
 def _tidy(cell: str) -> str:
@@ -104,6 +121,8 @@ def _parse_with_care(cells: list[str], place: Place, decimal: str | None) -> Flo
             )
     if doubtful:
         texts = [cells[index] for index in doubtful]
+        if not evident and not set(_SPACERS).isdisjoint("".join(cells)):  # thousands have their own sign
+            evident = {"comma" if "," in text else "point" for text in texts}
         mark = _decimal_mark(texts, evident, grouped, values)
         if mark is None:
             odd = next((i for i in doubtful if ("," in cells[i]) != (evident == {"comma"})), doubtful[0])

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ..._errors import InputError
-from ._numbers import parse_count, parse_numbers
+from ._numbers import parse_count, parse_numbers, parted
 from ._specimen import NoLandmarksError, Options, Specimen
 from ._wording import quoted
 
@@ -14,7 +14,11 @@ def recognises(head: str) -> bool:
 
 
 def read(text: str, path: Path, options: Options) -> list[Specimen]:
-    lines = [(number, line.split()) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
+    lines = [
+        (number, line.split())
+        for number, line in enumerate(parted(text).split("\n"), start=1)
+        if line.strip()
+    ]
     if not recognises(text) or len(lines) < 3:
         raise NoLandmarksError(
             f"{path} is not a file of IDAV Landmark, which has 'Version 1.0', a count, and rows of name, "

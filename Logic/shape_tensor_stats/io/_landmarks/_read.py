@@ -39,8 +39,9 @@ def read_landmarks(
     """Read the landmarks of a file, a folder, a pattern such as ``scans/*_pre.fcsv``, or a list of these.
 
     The format is told from the content: Slicer's .mrk.json and .fcsv, wide and long tables (CSV, .xlsx,
-    MorphoJ), TPS, NTS, Morphologika, or IDAV .pts. Slicer's formats come back in RAS millimetres, the others
-    in their own axes. Missing points are NaN. Pass the result through `prepare_landmarks` before an analysis.
+    MorphoJ), TPS, NTS, Morphologika, IDAV .pts, Amira or StereoMorph. Slicer's formats come back in RAS
+    millimetres, the others in their own axes. Missing points are NaN. Pass the result through
+    `prepare_landmarks` before an analysis.
 
     Surface models whose vertices correspond give a landmark per vertex, and ``triangles``.
 

@@ -13,8 +13,8 @@ from ..._types import PathLike
 from .._limits import MOST_FILES
 from .._output import without_results
 from . import _meshes
-from ._formats import FORMATS, TABLES, format_of, read_file, starts_with_points
-from ._specimen import NoLandmarksError, Options, Specimen
+from ._formats import TABLES, format_of, read_file, starts_with_points
+from ._specimen import FORMATS, NoLandmarksError, Options, Specimen
 from ._wording import counted, listed, natural_key
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tab", ".xlsx", ".xlsm", ".dta", ".particles", ".xyz", "")

@@ -10,6 +10,7 @@ from ..._types import FloatArray, IntArray
 from ._population import Curves
 from ._wording import option
 
+FORMATS = ".mrk.json, .fcsv, CSV, .xlsx, TPS, NTS, Morphologika, .pts, Amira or StereoMorph"
 LPS_TO_RAS = (-1.0, -1.0, 1.0)
 
 

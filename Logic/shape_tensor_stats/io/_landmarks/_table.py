@@ -18,7 +18,7 @@ from ._header import Coordinates, find_coordinates
 from ._long import read_long
 from ._numbers import is_missing, is_number
 from ._population import Landmarks, numbered
-from ._specimen import NoLandmarksError, Options, Specimen
+from ._specimen import FORMATS, NoLandmarksError, Options, Specimen
 from ._unnamed import read_unnamed
 from ._wide import read_wide
 from ._wording import listed, quoted
@@ -103,8 +103,8 @@ def _read_without_axes(rows: list[Row], place: str, line_word: str, options: Opt
     start = next((index for index, row in enumerate(rows[:_MOST_TITLE_ROWS]) if _is_data(row)), None)
     if start is None:
         raise NoLandmarksError(
-            f"{place} holds no landmarks that can be recognised. The formats are .mrk.json, .fcsv, TPS, NTS, "
-            "Morphologika, .pts, and tables with the columns id, landmark, x, y or id, x1, y1, x2, ..."
+            f"{place} holds no landmarks that can be recognised. The formats are {FORMATS}. A table needs "
+            "the columns id, landmark, x, y or id, x1, y1, x2, ..."
         )
     numbers_on_top = _numbers_columns(rows[start], rows[start + 1 :])
     start += numbers_on_top

@@ -7,12 +7,15 @@ import numpy as np
 
 from ..._errors import InputError
 from ..._types import FloatArray
-from ...shapes import seems_transposed
+from ...shapes import transposed_misfit
 from ._grid import Table, is_counter
 from ._header import LANDMARK_NAMES, SPECIMEN_NAMES, Coordinates, columns_named
 from ._labels import numeric_order
 from ._specimen import Options, Specimen
 from ._wording import listed, option, quoted
+
+# Of `transposed_misfit`. Higher limits catch more turned tables, and doubt more sound ones.
+SURELY_TRANSPOSED, _PERHAPS_TRANSPOSED = 0.8, 1.5
 
 
 def read_wide(table: Table, coordinates: Coordinates, options: Options) -> list[Specimen]:
@@ -34,11 +37,16 @@ def read_wide(table: Table, coordinates: Coordinates, options: Options) -> list[
     named = id_column in columns_named(table.names, SPECIMEN_NAMES) or (
         labels and "".join(labels).isdecimal()
     )
-    if options.layout is None and not named and seems_transposed(points):
-        raise InputError(
-            f"{table.place}: the rows share no shape, but the columns do, as if each row were a landmark. "
-            f"If so, set {option('layout')} to transposed; if each row is a specimen, to xyxy."
-        )
+    if options.layout is None and not named:
+        misfit = transposed_misfit(points)
+        advice = f"If so, set {option('layout')} to transposed; if each row is a specimen, to xyxy"
+        if misfit < SURELY_TRANSPOSED:
+            raise InputError(
+                f"{table.place}: the columns share a shape better than the rows do, as if each row were a "
+                f"landmark. {advice}."
+            )
+        if misfit < _PERHAPS_TRANSPOSED:
+            notes += (f"Each row was read as a specimen, but may as well be a landmark. {advice}",)
     notes += table.unused([*columns, id_column])
     if id_column is None:
         return [Specimen(specimen, None, labels, notes=notes) for specimen in points]

@@ -18,6 +18,8 @@ from . import _obj, _ply, _stl, _vtk, _vtp
 from ._mesh import MOST_BYTES
 
 _FORMATS = {".vtk": _vtk, ".vtp": _vtp, ".ply": _ply, ".stl": _stl, ".obj": _obj}
+# What a file starts with outranks its name.
+_EVIDENT = {rb"# vtk DataFile": _vtk, rb"(<\?xml.*?>)?\s*<VTKFile": _vtp, rb"ply\s+(format|comment) ": _ply}
 LPS_TO_RAS = np.array([-1.0, -1.0, 1.0])
 
 
@@ -45,7 +47,10 @@ def read_declared_surface(source: PathLike) -> tuple[Surface, bool]:
     path = existing_file(source)
     with reading(path, path.suffix.lower()), np.errstate(all="ignore"):
         check_at_most(path, path.stat().st_size, MOST_BYTES, "bytes")
-        mesh = _format_of(path).decode(_without_mark(path.read_bytes()))
+        named, data = _format_of(path), _without_mark(path.read_bytes())
+        mesh = next((module for start, module in _EVIDENT.items() if re.match(start, data)), named).decode(
+            data
+        )
         space = re.search("SPACE=(RAS|LPS)", mesh.header)
         points = mesh.points * (np.ones(3) if space and space[1] == "RAS" else LPS_TO_RAS)
     record_input(path)

@@ -53,19 +53,6 @@ def parse_numbers(words: list[bytes], dtype: DTypeLike) -> Array:
         raise ValueError("it holds other text where numbers should be") from None
 
 
-def triangulate(sizes: IntArray, corners: IntArray, *, strips: bool = False) -> IntArray:
-    """Return the triangles of polygons, as fans, or of triangle strips; ``corners`` lists all in turn."""
-    sizes = np.asarray(sizes, np.int64)
-    if ((sizes < 0) | (sizes > len(corners))).any() or sizes.sum() != len(corners):
-        raise ValueError("its faces do not add up to its list of corners")
-    counts = np.maximum(sizes - 2, 0)
-    first = np.repeat(np.cumsum(sizes) - sizes, counts)
-    step = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
-    odd = step % 2
-    places = (step + odd, step + 1 - odd, step + 2) if strips else (0 * step, step + 1, step + 2)
-    return np.asarray(corners, np.int64)[first[:, None] + np.column_stack(places)]
-
-
 def counted_triangles(triangles: IntArray, count_type: str, index_type: str) -> bytes:
     """Return triangles as binary records of the number 3 and three indices."""
     records = np.empty(len(triangles), [("count", count_type), ("corners", index_type, 3)])

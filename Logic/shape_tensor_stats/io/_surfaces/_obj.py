@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from ..._types import FloatArray, IntArray
-from ._mesh import SPACE_NOTE, Mesh, parse_numbers, triangulate
+from ._mesh import SPACE_NOTE, Mesh, parse_numbers
+from ._polygons import triangulate
 
 _UNIT = re.compile(r"where 1 unit = *([0-9.e+-]+) *mm", re.I)  # as Mimics writes it, and Slicer reads it
 _LEFT_OUT = {b"l": "lines", b"p": "vertices", b"vt": "texture coordinates"}
@@ -39,7 +40,7 @@ def decode(data: bytes) -> Mesh:
     header = "\n".join(comments)
     if (unit := _UNIT.search(header)) and float(unit[1]) > 0:
         points *= float(unit[1])
-    return Mesh(points, triangulate(np.array(sizes), indices), header, sorted(left_out))
+    return Mesh(points, triangulate(points, np.array(sizes), indices), header, sorted(left_out))
 
 
 def encode(points: FloatArray, triangles: IntArray) -> bytes:

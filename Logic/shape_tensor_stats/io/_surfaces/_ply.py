@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..._types import Array, FloatArray, IntArray
-from ._mesh import CUT_SHORT, SPACE_NOTE, Cursor, Mesh, counted_triangles, parse_numbers, triangulate
+from ._mesh import CUT_SHORT, SPACE_NOTE, Cursor, Mesh, counted_triangles, parse_numbers
+from ._polygons import triangulate
 
 _END = re.compile(rb"\nend_header[ \r]*\n")
 _ORDERS = {"ascii": None, "binary_little_endian": "<", "binary_big_endian": ">"}
@@ -42,7 +43,7 @@ def decode(data: bytes) -> Mesh:
         raise ValueError("it lacks vertices or faces; a point cloud is not a surface")
     points = np.column_stack([vertices[axis][1] for axis in "xyz"])
     left_out = ["values at points or cells"] if {*vertices, *faces} - _GEOMETRY else []
-    return Mesh(points, triangulate(*corners), header, left_out)
+    return Mesh(points, triangulate(points, *corners), header, left_out)
 
 
 def encode(points: FloatArray, triangles: IntArray) -> bytes:

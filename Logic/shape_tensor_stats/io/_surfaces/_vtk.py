@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from ..._types import FloatArray, IntArray
-from ._mesh import SPACE_NOTE, Cursor, Mesh, counted_triangles, triangulate
+from ._mesh import SPACE_NOTE, Cursor, Mesh, counted_triangles
+from ._polygons import triangulate
 
 _HEAD = re.compile(rb"# vtk DataFile Version[^\n]*\n([^\n]*)\n\s*(ASCII|BINARY)\s+DATASET\s+(\w+)", re.I)
 _SECTION = re.compile(
@@ -35,7 +36,7 @@ def decode(data: bytes) -> Mesh:
             continue
         cells = _cells(cursor, count, int(section[3]))
         if name in (b"POLYGONS", b"TRIANGLE_STRIPS"):
-            triangles.append(triangulate(*cells, strips=name == b"TRIANGLE_STRIPS"))
+            triangles.append(triangulate(points, *cells, strips=name == b"TRIANGLE_STRIPS"))
         elif len(cells[0]):
             left_out.append(name.decode().lower())
     return Mesh(points, np.vstack(triangles), head[1].decode("latin-1"), left_out)

@@ -12,7 +12,8 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ..._types import Array, FloatArray, IntArray
-from ._mesh import CUT_SHORT, MOST_BYTES, Mesh, parse_numbers, triangulate
+from ._mesh import CUT_SHORT, MOST_BYTES, Mesh, parse_numbers
+from ._polygons import triangulate
 
 _APPENDED = re.compile(rb"<AppendedData[^>]*?encoding=.(\w+)[^>]*>\s*_")
 _DECOMPRESSORS: dict[str, Callable[[], Any]] = {
@@ -123,15 +124,16 @@ def _mesh(file: _File) -> Mesh:
     triangles: list[IntArray] = [np.empty((0, 3), np.int64)]
     left_out = []
     for piece in pieces:
+        own = file.array(piece, "Points/DataArray").reshape(-1, 3)
+        if len(own) != int(piece.attrib["NumberOfPoints"]):
+            raise ValueError(CUT_SHORT)
         for name in ("Polys", "Strips"):
             if int(piece.get(f"NumberOf{name}", 0)):
                 ends = file.array(piece, f"{name}/DataArray[@Name='offsets']").astype(np.int64)
                 corners = file.array(piece, f"{name}/DataArray[@Name='connectivity']")
-                faces = triangulate(np.diff(ends, prepend=0), corners, strips=name == "Strips")
+                faces = triangulate(own, np.diff(ends, prepend=0), corners, strips=name == "Strips")
                 triangles.append(faces + sum(map(len, points)))
-        points.append(file.array(piece, "Points/DataArray").reshape(-1, 3))
-        if len(points[-1]) != int(piece.attrib["NumberOfPoints"]):
-            raise ValueError(CUT_SHORT)
+        points.append(own)
         left_out += _left_out(piece)
     space = "PolyData/FieldData/*[@Name='SPACE']"
     system = b"" if file.root.find(space) is None else file.array(file.root, space).astype("u1").tobytes()
