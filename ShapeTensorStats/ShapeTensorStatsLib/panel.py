@@ -1,7 +1,6 @@
 """The base of the four panels: the frame around a module's form, and its life in the application."""
 
 import html
-import logging
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -15,20 +14,17 @@ from slicer.i18n import tr as _
 from slicer.ScriptedLoadableModule import ScriptedLoadableModuleWidget
 from slicer.util import VTKObservationMixin
 
-from shape_tensor_stats import InputError
-
 from . import libraries, scrolling
 from .analysis import Analysis
 from .background import Task
 from .binding import Binding
-from .findings import show_findings
 from .forms import in_panel_words, load_form
+from .frame import error_text, refresh_frame
 from .logic import Job, ModuleLogic
 from .nodes.sequences import stop_playing
 from .option_rows import OptionRows
 from .preselection import Preselection
 from .preview import Preview
-from .runs import Run
 from .subjects import SubjectColumns
 
 L = TypeVar("L", bound=ModuleLogic[Any])
@@ -127,7 +123,7 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
                 self._show_settings()
         except Exception as error:
             self.frame.apply.enabled = self.frame.save_report.enabled = False
-            self._say_error(error)
+            self.say(error_text(error, self.moduleName), error=True)
         finally:
             self._paused = False
 
@@ -282,18 +278,7 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
                     raise
                 retry()
         except Exception as error:
-            self._say_error(error)
-
-    def _say_error(self, error: Exception) -> None:
-        if isinstance(error, InputError):
-            text = str(error)
-        elif isinstance(error, MemoryError):
-            text = _("There is not enough free memory for this. Use less data at a time.")
-        else:
-            logging.error("%s failed", self.moduleName, exc_info=error)
-            text = _("Unexpected error: {error}. The application log has the details; please report them.")
-            text = text.format(error=repr(error))
-        self.say(text, error=True)
+            self.say(error_text(error, self.moduleName), error=True)
 
     def _show_settings(self) -> None:
         settings = self.logic.settings
@@ -302,7 +287,7 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
             self._columns.show(settings)
         self.refresh_form(settings)
         self._binding.show(settings)
-        self._refresh_frame(settings)
+        refresh_frame(self.frame, self.ui, self.logic, busy=self.busy)
 
     def _follow_inputs(self) -> bool:
         """Choose what was just loaded, and drop lost segments. Return whether anything changed."""
@@ -322,32 +307,6 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         if scrolling.overflows(self.frame.input_box):
             self.frame.input_box.collapsed = True
         scrolling.reveal(self.frame.result_box, self.frame.apply)
-
-    def _refresh_frame(self, settings: Any) -> None:
-        frame, analysis = self.frame, self.logic.chosen_analysis()
-        run = self.logic.last_run(analysis)
-        lacking = _("Wait for the work to end, or cancel it.") if self.busy else analysis.objection(settings)
-        frame.apply.enabled = not lacking
-        frame.apply.toolTip = in_panel_words(lacking or _("Run the analysis."), self.ui)
-        frame.hint.text, frame.hint.visible = (
-            in_panel_words(lacking or "", self.ui),
-            bool(lacking) and not self.busy,
-        )
-        frame.progress_row.visible = self.busy
-        frame.load_sample.enabled = frame.form_area.enabled = not self.busy
-        frame.show_result.enabled = frame.save_report.enabled = run is not None and not self.busy
-        frame.result_box.visible = frame.show_result.visible = frame.save_report.visible = run is not None
-        for each in self.logic.analyses:
-            for name in (f"page_{each.name}", f"results_{each.name}"):
-                if hasattr(self.ui, name):
-                    getattr(self.ui, name).visible = each is analysis
-        frame.outdated.visible = run is not None and self.logic.shown_settings(analysis) != settings
-        if run is not None:
-            frame.outdated.text = (
-                f"<i>{_why_outdated(analysis, run, self.logic.shown_settings(analysis))}</i>"
-            )
-            warnings = [in_panel_words(text, self.ui) for text in run.warnings]
-            show_findings(frame, run.findings, warnings, run.caveats)
 
     def _show_message(self, rich_text: str) -> None:
         self.frame.message.text = rich_text
@@ -386,10 +345,3 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
     def _scene_settled(self, caller: Any, event: str) -> None:
         self._paused = False
         self.refresh()
-
-
-def _why_outdated(analysis: Analysis[Any, Any], run: Run, used: Any) -> str:
-    corrected = [name for name, option in analysis.declared.items() if option.formerly != option.default]
-    if run.digest and any(getattr(used, name) == analysis.declared[name].formerly for name in corrected):
-        return _("An earlier release made this result, by a method that has been corrected. Press Apply.")
-    return _("The settings have changed since this result was made. Press Apply to bring it up to date.")

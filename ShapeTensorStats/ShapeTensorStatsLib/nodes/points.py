@@ -11,7 +11,7 @@ from shape_tensor_stats._types import FloatArray
 
 from ..outputs import Outputs
 from .provenance import record_node
-from .style import restyle, rgb
+from .style import restyle, rgb, show_if
 
 POINT_LIST = "vtkMRMLMarkupsFiducialNode"
 
@@ -49,7 +49,7 @@ def write_hidden_lists(
     nodes = [group.node(f"{role}_{row}", POINT_LIST, name) for row, name in enumerate(names)]
     for node, shape in zip(nodes, shapes, strict=True):
         node.CreateDefaultDisplayNodes()
-        node.SetDisplayVisibility(False)
+        show_if(node, False)
         write_points(node, shape, labels)
     return nodes
 

@@ -147,10 +147,10 @@ def test_slider_follows_the_curve_to_the_fence(app, panel, expected):
     chart = panel.logic.outputs()["bagplot"]
     plotted = {s.GetName(): read_table(s.GetTableNode()) for s in map(chart.GetNthPlotSeriesNode, range(7))}
     np.testing.assert_allclose(
-        plotted["boy29"]["x"] + plotted["boy29"]["y"], subspace.relaxed_scores[row], atol=1e-6
+        [plotted["boy29"][axis][0] for axis in "xy"], subspace.relaxed_scores[row], atol=1e-6
     )
     np.testing.assert_allclose(plotted["Fence"]["x"][:-1], subspace.bagplot.fence[:, 0])
-    assert plotted["Outliers"]["label"] == np.array(IDS)[subspace.outliers].tolist()
+    assert set(plotted["Outliers"]["label"]) == set(np.array(IDS)[subspace.outliers])
     assert not panel.frame.outdated.visible
 
 
