@@ -7,9 +7,10 @@ import subprocess
 import sys
 from contextlib import contextmanager, suppress
 
+import numpy as np
 import pytest
 
-from shape_tensor_stats import InputError, io, samples
+from shape_tensor_stats import InputError, io, tensors
 from shape_tensor_stats.io._output import MANIFEST
 
 OLD = {"summary.json": "1", "a": "1", "stale/1": "1"}
@@ -128,20 +129,12 @@ def test_a_failure_at_every_rename_and_removal_even_of_the_rollback(tmp_path, er
 
 
 def test_two_commands_into_one_folder_and_a_killed_one_leaves_no_lock(run_cli, tmp_path):
-    pairs = samples.cephalograms()
-    for name in ("before", "after"):
-        io.write_landmarks(tmp_path / f"{name}.csv", io.Landmarks(getattr(pairs, name)[:12, :8]))
-    arguments = [
-        "outliers",
-        tmp_path / "before.csv",
-        tmp_path / "after.csv",
-        "--no-report",
-        "--out",
-        tmp_path / "out",
-    ]
+    image = tensors.TensorImage(np.tile(np.diag([3e-3, 2e-3, 1e-3]), (3, 3, 3, 1, 1)), np.eye(4))
+    io.write_tensors(tmp_path / "a.nrrd", image)
+    arguments = ["tensor", "maps", tmp_path / "a.nrrd", "--no-report", "--out", tmp_path / "out"]
     pausing = (
-        "from shape_tensor_stats import cli, io; read = io.read_landmarks;"
-        "io.read_landmarks = lambda *a, **k: (print(flush=True), input(), read(*a, **k))[-1]; cli.main()"
+        "from shape_tensor_stats import cli, io; read = io.read_tensors;"
+        "io.read_tensors = lambda *a, **k: (print(flush=True), input(), read(*a, **k))[-1]; cli.main()"
     )
     pipes = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
     for killed in (False, True):
@@ -151,6 +144,6 @@ def test_two_commands_into_one_folder_and_a_killed_one_leaves_no_lock(run_cli, t
             assert second.exit_code == 2 and "Another run is writing" in second.stderr
             first.kill() if killed else first.communicate(b"\n\n")
         assert killed or first.returncode == 0
-        assert io.read_summary(tmp_path / "out")["results"]["n_pairs"] == 12
+        assert io.read_summary(tmp_path / "out")["analysis"] == "tensor maps"
     assert run_cli(*arguments).exit_code == 0
     assert [path.name for path in (tmp_path / "out").glob(".*")] == [MANIFEST]
