@@ -29,9 +29,8 @@ def convert(
     """
     with command("tensor convert"):
         from .. import io
-        from ..io._tensors._write import convention_to_write
 
-        written = convention_to_write(output, to)
+        written = io.convention_to_write(output, to)
         if output.exists() and not overwrite:
             raise InputError(f"{output} exists. Choose another name, or give --overwrite.")
         io.write_tensors(output, io.read_tensors(tensors, convention=convention), convention=written)

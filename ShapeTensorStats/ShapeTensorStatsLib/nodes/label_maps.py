@@ -19,7 +19,7 @@ _MARGIN = 2  # empty voxels around the segments
 
 def read_label_maps(nodes: Sequence[Any], wanted: Sequence[str] = ()) -> list[Volume]:
     """Return the ``wanted`` labels or segments of each node. Segments of one name get one value in all."""
-    from shape_tensor_stats.io._label_maps import numbering_of
+    from shape_tensor_stats.io import numbering_of
 
     first = _segments(nodes[0], wanted) if nodes[0].IsA(SEGMENTATION) else []
     return [_label_map(node, wanted, numbering_of(first)) for node in nodes]
@@ -27,7 +27,7 @@ def read_label_maps(nodes: Sequence[Any], wanted: Sequence[str] = ()) -> list[Vo
 
 def _label_map(node: Any, wanted: Sequence[str], numbering: Mapping[str, int]) -> Volume:
     from shape_tensor_stats._grid import on_grid
-    from shape_tensor_stats.io._label_maps import chosen_values, flattened
+    from shape_tensor_stats.io import chosen_values, flattened
 
     if not node.IsA(SEGMENTATION):
         volume = read_volume(node)
@@ -46,7 +46,7 @@ def _label_map(node: Any, wanted: Sequence[str], numbering: Mapping[str, int]) -
 
 def _segments(node: Any, wanted: Sequence[str]) -> list[Any]:
     """Return the name, place and label value of each wanted segment."""
-    from shape_tensor_stats.io._label_maps import chosen_segments
+    from shape_tensor_stats.io import chosen_segments
 
     segmentation = node.GetSegmentation()
     every = map(segmentation.GetNthSegment, range(segmentation.GetNumberOfSegments()))

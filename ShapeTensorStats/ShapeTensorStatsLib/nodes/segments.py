@@ -64,7 +64,7 @@ class Segments(studies.Segments):
         return cls(node.GetName(), dict(zip(distinct_names(names[key] for key in ids), masks, strict=True)))
 
     def on_grid(self, shape: tuple[int, ...], affine: FloatArray) -> dict[str, BoolArray]:
-        from shape_tensor_stats.io._volumes._regions import place_mask
+        from shape_tensor_stats.io import place_mask
 
         return {
             name: place_mask(mask, shape, affine, f"The segment {name!r}", self.source)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 def read_sequence(node: Any) -> "ImageSequence":
     """Return a sequence of scalar volumes, or a MultiVolume, in world space."""
-    from shape_tensor_stats.io._sequences import _checks, _index
+    from shape_tensor_stats import io
 
     name = node.GetName()
     if node.IsA("vtkMRMLSequenceNode"):
@@ -32,20 +32,20 @@ def read_sequence(node: Any) -> "ImageSequence":
         record_node(node, data, affine)
         attributes = [_attributes(frame) for frame in frames]
         index = [node.GetNthIndexValue(n) for n in range(len(frames))]
-        fields = _index.from_sequence(
+        fields = io.from_sequence(
             attributes, _attributes(node), index, node.GetIndexName(), node.GetIndexUnit(), name
         )
     else:
         volume = read_volume(node)
         data, affine = volume.data.reshape(*volume.data.shape[:3], -1), volume.affine
-        fields = _index.from_multivolume(_attributes(node), name)
-    _checks.check_frame_count(name, data.shape[3], data.shape[2])
-    return _checks.checked_sequence(name, data, affine, fields)
+        fields = io.from_multivolume(_attributes(node), name)
+    io.check_frame_count(name, data.shape[3], data.shape[2])
+    return io.checked_sequence(name, data, affine, fields)
 
 
 def write_sequence(outputs: Outputs, role: str, name: str, sequence: "ImageSequence") -> Any:
     """Write an image sequence as `write_browsable` does."""
-    from shape_tensor_stats.io._sequences._seq_nrrd import frame_attributes, index_of
+    from shape_tensor_stats.io import frame_attributes, index_of
 
     def frame(n: int) -> Any:
         node = slicer.vtkMRMLScalarVolumeNode()
