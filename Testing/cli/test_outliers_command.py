@@ -45,5 +45,5 @@ def test_too_few_pairs_give_one_message_and_no_files(run_cli, tmp_path):
 def test_the_rats_grow_alike(run_cli, shared_data, tmp_path):
     ages = [shared_data / f"landmarks/r-shapes/rats_day{day}.csv" for day in ("007", "150")]
     run = run_cli("outliers", *ages, "--out", tmp_path)
-    assert "No farther out than chance can explain" in run.stdout
+    assert "None of the 18 subjects stands out" in run.stdout
     assert (results(tmp_path)["n_pairs"], results(tmp_path)["screen"]["flagged"]) == (18, [])

@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.stats import special_ortho_group
 
+from .organs import corresponding
+
 NOISE = 0.5  # standard deviation of each coordinate of a change, in shapes about 100 across
 
 
@@ -73,3 +75,16 @@ def clinic_study(seed, kind, n=48, k=22, d=2):
     if "smooth" in kind:
         noise += smooth @ rng.normal(0, 1.5, (n, k, d))
     return before, before + amount[:, None, None] * growth + noise, named
+
+
+def mesh_study(seed, n, vertices, bump=4.0):
+    """Return before, after, the triangles, and the vertices on which subject 0 has grown a bump."""
+    rng, surfaces = np.random.default_rng(seed), corresponding(n, vertices)
+    before = np.array([surface.points for surface in surfaces])
+    typical = before.mean(axis=0) - before.mean(axis=(0, 1))
+    waves = np.sin(typical @ rng.normal(0, 0.05, (3, 12)) + rng.uniform(0, 6, 12))
+    after = 1.02 * before + waves @ rng.normal(0, 0.06, (n, 12, 3)) + rng.normal(0, 0.1, before.shape)
+    top = typical[rng.integers(len(typical))]
+    nearness = np.exp(-np.sum((typical - top) ** 2, axis=1) / 4**2)
+    after[0] += bump * nearness[:, None] * top / np.linalg.norm(top)
+    return before, after, surfaces[0].triangles, nearness > 0.1

@@ -49,8 +49,14 @@ class OutlierResult(Result[OutlierSettings]):
 
     def relaxed_set(self, subspace: str) -> FloatArray:
         """Return all subjects' relaxed shapes, with as many coordinates as were given."""
-        relaxed, planes = self.outliers[subspace].relaxed, self.pairs._planes
-        return relaxed if planes is None else planes.restore(relaxed)
+        return self._as_given(self.outliers[subspace].relaxed)
+
+    def repaired_set(self) -> FloatArray:
+        """Return all subjects' repaired shapes, likewise."""
+        return self._as_given(self.outliers.screen.repaired)
+
+    def _as_given(self, shapes: FloatArray) -> FloatArray:
+        return shapes if self.pairs._planes is None else self.pairs._planes.restore(shapes)
 
     def findings(self) -> list[str]:
         return sts.report.outlier_findings(self.outliers, self.pairs.ids, self.pairs.after.labels)
@@ -65,8 +71,9 @@ class OutlierResult(Result[OutlierSettings]):
 class OutlierStudy(Study[OutlierInputs, OutlierSettings, OutlierResult]):
     """Find the subjects whose change of shape between two occasions is unlike the others'.
 
-    Draws bagplots of the changes in five subspaces, screens every landmark for slips, and relaxes each
-    outlier onto the fence (Katina 2012). Relaxed shapes are saved in each subject's own space and units.
+    Draws bagplots of the changes in five subspaces (Katina 2012), screens every landmark for slips, and ranks
+    the clear and the possible cases. Name groups and intervals with --subjects. Repaired and relaxed shapes
+    are saved in each subject's own space and units.
     """
 
     name = "outliers"

@@ -14,12 +14,13 @@ from shape_tensor_stats._volume import apply_affine
 from .lines import as_ids
 from .provenance import record_node
 from .style import restyle, rgb
-from .volumes import to_world
+from .volumes import add_legend, to_world
 
 if TYPE_CHECKING:
     from shape_tensor_stats.shapes import Surface
 
 _SPHERE_STEPS = 24
+_VALUES = "Values"
 
 
 def read_surface(node: Any) -> "Surface":
@@ -49,6 +50,25 @@ def write_surface(node: Any, surface: "Surface", colour: str) -> None:
     node.SetAndObservePolyData(shading.GetOutput())
     node.CreateDefaultDisplayNodes()
     restyle(node.GetDisplayNode(), Color=rgb(colour))
+
+
+def colour_surface(node: Any, values: FloatArray, top: float, legend: str) -> None:
+    """Colour a model by a value at each vertex, from 0 to about ``top``, and outline it in slices."""
+    scalars = numpy_support.numpy_to_vtk(values, deep=True)
+    scalars.SetName(_VALUES)
+    node.GetPolyData().GetPointData().SetScalars(scalars)
+    display = node.GetDisplayNode()
+    if not display.GetActiveScalarName():
+        display.SetActiveScalar(_VALUES, vtk.vtkAssignAttribute.POINT_DATA)
+        display.SetScalarRangeFlag(display.UseManualScalarRange)
+    restyle(
+        display,
+        ColorNodeID="vtkMRMLColorTableNodeFileViridis.txt",
+        ScalarVisibility=True,
+        ScalarRange=(0.0, float(f"{top:.2g}") or 1.0),
+        Visibility2D=True,
+    )
+    add_legend(node, legend)
 
 
 def write_ellipsoids(node: Any, centres: FloatArray, matrices: FloatArray, colour: str) -> None:

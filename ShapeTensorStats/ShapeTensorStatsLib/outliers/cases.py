@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from slicer.i18n import tr as _
 
+import shape_tensor_stats as sts
 from shape_tensor_stats._types import FloatArray
 from shape_tensor_stats.studies import OutlierResult
 
@@ -14,10 +15,11 @@ from .settings import Settings
 from .shapes import COLOURS, row_of
 
 _CURVE_STEPS = 13
+_MOST_LISTED = 10
 
 
 def write_cases(result: OutlierResult, settings: Settings, outputs: Outputs) -> None:
-    """Write a row per subject: those that anything flags, most unusual first, and then the others."""
+    """Write a row per subject: the clear cases, the possible ones, others outside a fence, and the rest."""
     from shape_tensor_stats import report as words
 
     found, subspace, labels = result.outliers, result.outliers[settings.subspace], result.pairs.after.labels
@@ -34,8 +36,12 @@ def write_cases(result: OutlierResult, settings: Settings, outputs: Outputs) -> 
         "responsible": [
             words.responsible_text(subspace, row, labels) if subspace.outliers[row] else "" for row in rows
         ],
+        "tier": [words.case_tier(found, row) for row in rows],
         "outlier_in": [", ".join(words.flagging_subspaces(found, row)) for row in flagged] + unflagged,
-        "screened": [", ".join(labels[j] for j in words.screened_landmarks(found, row)) for row in flagged]
+        "screened": [
+            sts.io.listed((labels[j] for j in words.screened_landmarks(found, row)), _MOST_LISTED)
+            for row in flagged
+        ]
         + unflagged,
         "reading": [words.case_reading(found, row) for row in flagged] + unflagged,
     }

@@ -4,17 +4,20 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 from slicer.i18n import tr as _
 
 from shape_tensor_stats import studies
 
-from ..forms import TextTable, colour_key, in_panel_words
+from ..forms import TextTable, colour_key, in_panel_words, set_items
 from ..nodes.splines import CREASE_COLOUR
 from ..nodes.tables import BLANK, as_cell, read_rows
 from ..panel import Panel
 from .logic import FIND_OUTLIERS, MatchedPairOutliersLogic
 from .settings import Settings
-from .shapes import COLOURS, row_of
+from .shapes import COLOURS, flagged_places, row_of
+
+_FORMATS = "CSV (*.csv);;TPS (*.tps)"
 
 
 class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
@@ -28,10 +31,14 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
         self.on_click(self.ui.to_fence, lambda: self.with_result(self._go_to_fence))
         self.on_click(self.ui.add_relaxed, lambda: self.with_result(self._add_relaxed))
         self.on_click(self.ui.save_relaxed, lambda: self.with_result(self._save_relaxed))
+        self.on_click(self.ui.add_repaired, lambda: self.with_result(self._add_repaired))
+        self.on_click(self.ui.save_repaired, lambda: self.with_result(self._save_repaired))
+        self.ui.flagged.connect("currentIndexChanged(int)", self._choose_landmark)
         self.ui.case_key.text = colour_key(
             {
                 _("first"): COLOURS["first"],
                 _("second"): COLOURS["second"],
+                _("expected"): COLOURS["expected"],
                 _("relaxed"): COLOURS["relaxed"],
                 _("on the curve"): COLOURS["on_curve"],
                 _("crease"): CREASE_COLOUR,
@@ -48,6 +55,7 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
     def refresh_form(self, settings: Settings) -> None:
         self._show_pairing(settings)
         self._show_cases(read_rows(self.logic.outputs().get("cases")), settings)
+        self._show_flagged(settings)
 
     def _show_pairing(self, settings: Settings) -> None:
         ready, preview = not FIND_OUTLIERS.lacks(settings), self._pairing
@@ -69,7 +77,10 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
 
     def _show_cases(self, cases: list[dict[str, Any]], settings: Settings) -> None:
         self._cases.show(
-            [(c["id"], f"{c['fence_ratio']:.2f}", c["outlier_in"], c["screened"]) for c in cases]
+            [
+                (c["id"], c.get("tier", BLANK), f"{c['fence_ratio']:.2f}", c["screened"], c["outlier_in"])
+                for c in cases
+            ]
         )
         for row, case in enumerate(cases):
             if case["id"] == as_cell(settings.case):
@@ -78,10 +89,26 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
                 self.ui.verdict.text = _verdict(case)
                 self.ui.to_fence.enabled = bool(case["relaxed"])
 
+    def _show_flagged(self, settings: Settings) -> None:
+        places, text = flagged_places(self.logic.outputs()), _("{name}: {distance} from its expected place")
+        items = [
+            text.format(name=name, distance=f"{np.linalg.norm(found - expected):.3g}")
+            for name, (found, expected) in places.items()
+        ]
+        choices = ["", *places]
+        set_items(self.ui.flagged, [_("The whole subject"), *items])
+        self.ui.flagged.currentIndex = choices.index(settings.landmark) if settings.landmark in places else 0
+        self.ui.flagged.enabled = bool(places)
+
+    def _choose_landmark(self, index: int) -> None:
+        choices = ["", *flagged_places(self.logic.outputs())]
+        if 0 <= index < len(choices):
+            self.edit({"landmark": choices[index]})
+
     def _choose_case(self) -> None:
         row = self.ui.cases.currentRow()
         if 0 <= row < len(self._cases.rows):
-            self.edit({"case": self._cases.rows[row][0], "position": 0.0})
+            self.edit({"case": self._cases.rows[row][0], "landmark": "", "position": 0.0})
 
     def _go_to_fence(self, analysis: object) -> None:
         result, settings = self.logic.result(), self.logic.settings
@@ -90,13 +117,22 @@ class MatchedPairOutliersWidget(Panel[MatchedPairOutliersLogic]):
         )
 
     def _add_relaxed(self, analysis: object) -> None:
-        text = _("Added {count} hidden point lists, relaxed in {subspace}. The Data module lists them.")
+        text = _("Added {count} hidden nodes, relaxed in {subspace}. The Data module lists them.")
         self.say(text.format(count=len(self.logic.add_relaxed_set()), subspace=self.logic.settings.subspace))
 
     def _save_relaxed(self, analysis: object) -> None:
         suggestion = f"relaxed-{self.logic.settings.subspace}.csv"
-        if path := self.ask_new_file(_("Save the relaxed set"), suggestion, "CSV (*.csv);;TPS (*.tps)"):
+        if path := self.ask_new_file(_("Save the relaxed set"), suggestion, _FORMATS):
             self.logic.save_relaxed_set(path)
+            self.say(_("Saved: {path}").format(path=path))
+
+    def _add_repaired(self, analysis: object) -> None:
+        text = _("Added {count} hidden nodes, with the flagged landmarks moved. The Data module lists them.")
+        self.say(text.format(count=len(self.logic.add_repaired_set())))
+
+    def _save_repaired(self, analysis: object) -> None:
+        if path := self.ask_new_file(_("Save the repaired set"), "repaired.csv", _FORMATS):
+            self.logic.save_repaired_set(path)
             self.say(_("Saved: {path}").format(path=path))
 
 

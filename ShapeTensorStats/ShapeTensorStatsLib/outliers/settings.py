@@ -7,10 +7,11 @@ from typing import Literal
 from shape_tensor_stats.studies import OutlierSettings
 
 from ..settings import Nodes
+from ..subjects import SubjectChoice
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(OutlierSettings):
+class Settings(OutlierSettings, SubjectChoice):
     source: Literal["scene", "files"] = "scene"
     before: Nodes = ()
     after: Nodes = ()
@@ -21,6 +22,7 @@ class Settings(OutlierSettings):
     subspace: Literal["shape", "affine", "large-scale", "small-scale", "form"] = "shape"
     view: Literal["case", "warps"] = "case"
     case: str = ""
+    landmark: str = ""
     position: float = 0.0
     first_warp: float = 3.0
     second_warp: float = 0.0

@@ -6,8 +6,11 @@ import slicer
 
 from shape_tensor_stats import InputError, io, samples, shapes
 from shape_tensor_stats._volume import apply_affine
+from ShapeTensorStatsLib.nodes.lines import MODEL
 from ShapeTensorStatsLib.nodes.points import POINT_LIST, read_points, write_points
+from ShapeTensorStatsLib.nodes.surfaces import write_surface
 from ShapeTensorStatsLib.nodes.tables import read_table
+from support.paired_studies import clinic_study, mesh_study
 from support.slicer_app.contract import ModuleContract, apply, assert_same_report
 from support.slicer_app.scenes import TURN, add_node, column, put_under
 
@@ -107,6 +110,75 @@ def test_real_files_give_the_report_of_the_command(app, panel, shared_data, run_
     app.click(panel.frame.save_report, answer=tmp_path / "panel")
     assert run_cli("outliers", *files, "--out", tmp_path / "command").exit_code == 0
     assert_same_report(tmp_path / "panel", tmp_path / "command")
+
+
+def test_groups_from_a_table_give_the_report_of_the_command_and_of_rerun(app, panel, run_cli, tmp_path):
+    before, after, named = clinic_study(0, "interval, group", n=16, k=6)
+    files = [tmp_path / name for name in ("before.csv", "after.csv", "subjects.csv")]
+    ids = [f"s{row}" for row in range(16)]
+    io.write_landmarks(files[0], io.Landmarks(before, ids))
+    io.write_landmarks(files[1], io.Landmarks(after, ids))
+    columns = {"id": ids, "arm": named["groups"], "years": named["covariates"]["interval"]}
+    io.write_table(files[2], {name: values[::-1] for name, values in columns.items()})
+    panel.ui.source.currentIndex = 1
+    ui = panel.ui
+    ui.before_path.currentPath, ui.after_path.currentPath, ui.subjects_path.currentPath = map(str, files)
+    app.wait()
+    assert "arm" in ui.subject_columns.text
+    ui.group.currentIndex, ui.covariate.text = 2, "years"
+    apply(app, panel)
+    found = shapes.paired_outliers(before, after, **named)
+    assert_table_holds(panel, found[panel.logic.settings.subspace], ids)
+    app.click(panel.frame.save_report, answer=tmp_path / "panel")
+    options = ["--subjects", files[2], "--group", "arm", "--covariate", "years"]
+    assert run_cli("outliers", *files[:2], *options, "--out", tmp_path / "command").exit_code == 0
+    assert_same_report(tmp_path / "panel", tmp_path / "command")
+    again = [tmp_path / "panel/summary.json", "--inputs", tmp_path, "--out", tmp_path / "again"]
+    assert run_cli("rerun", *again, "--no-report").exit_code == 0
+    assert io.read_summary(tmp_path / "again")["results"] == io.read_summary(tmp_path / "panel")["results"]
+
+
+def test_choosing_a_flagged_landmark_goes_to_it_and_shows_where_it_is_expected(app, panel, tmp_path):
+    after = AFTER.copy()
+    after[2, 0] += [6, 8]
+    choose_lists(app, panel, after=after)
+    apply(app, panel)
+    assert column(panel.ui.cases, 0)[0] == IDS[2]
+    assert column(panel.ui.cases, 1)[0] == "clear"
+    assert panel.ui.flagged.itemText(1).startswith("A point: ")
+    panel.ui.flagged.currentIndex = 1
+    place = [*after[2, 0], 0]
+    for view in slicer.util.getNodesByClass("vtkMRMLSliceNode"):
+        np.testing.assert_allclose(slicer.util.arrayFromVTKMatrix(view.GetSliceToRAS())[:3, 3], place)
+    np.testing.assert_allclose(slicer.util.getNodesByClass("vtkMRMLCameraNode")[0].GetFocalPoint(), place)
+    assert np.linalg.norm(points_of(panel, "expected")[0, :2] - AFTER[2, 0]) < 2
+    app.click(panel.ui.add_repaired)
+    app.click(panel.ui.save_repaired, answer=tmp_path / "repaired.csv")
+    added = read_points(app.scene.GetNodesByName(f"{IDS[2]} repaired").GetItemAsObject(0))[0]
+    np.testing.assert_allclose(added[0], points_of(panel, "expected")[0])
+    np.testing.assert_allclose(io.read_landmarks(tmp_path / "repaired.csv").points[2], added)
+    np.testing.assert_array_equal(read_points(panel.logic.settings.after[2])[0][:, :2], after[2])
+    panel.ui.cases.selectRow(5)
+    assert (panel.logic.settings.landmark, panel.ui.flagged.currentIndex) == ("", 0)
+
+
+def test_meshes_are_shown_and_saved_as_surfaces(app, panel, tmp_path):
+    before, after, triangles, patch = mesh_study(0, 10, 2500)
+    occasions = [[add_node(MODEL, f"s{row}_{tag}") for row in range(10)] for tag in ("pre", "post")]
+    for nodes, points in zip(occasions, (before, after), strict=True):
+        for node, shape in zip(nodes, points, strict=True):
+            write_surface(node, shapes.Surface(shape, triangles), "#808080")
+    panel.ui.before_pattern.text, panel.ui.after_pattern.text = "_pre", "_post"
+    apply(app, panel)
+    assert "large-scale and small-scale" in panel.frame.warnings.text
+    np.testing.assert_allclose(slicer.util.arrayFromModelPoints(panel.logic.outputs()["surface"]), after[0])
+    assert patch[np.linalg.norm(after[0] - points_of(panel, "named"), axis=1).argmin()]
+    panel.ui.flagged.currentIndex, panel.ui.view.currentIndex = 1, 1
+    assert panel.frame.message.text == ""
+    app.click(panel.frame.save_report, answer=tmp_path / "report")
+    mended = io.read_surface(tmp_path / "report/repaired/s0.vtp")
+    np.testing.assert_array_equal(mended.triangles, triangles)
+    np.testing.assert_allclose(mended.points, panel.logic.result().repaired_set()[0], atol=1e-4)
 
 
 def test_pairing_is_shown_before_the_run(app, panel):

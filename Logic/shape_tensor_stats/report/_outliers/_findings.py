@@ -127,7 +127,7 @@ def _screen_findings(result: PairedOutliers, names: Names) -> list[str]:
         f"The landmark screen flags {counted(screen.flagged.sum(), 'landmark')} in "
         f"{counted(screen.flagged.any(axis=1).sum(), 'subject')}. Repair moves those alone, and suits a slip "
         "that cannot be digitised again. Relaxation smooths the whole change, and suits a real one that "
-        "should weigh less; it leaves most of a slip."
+        "should weigh less; it moves every landmark, and may leave most of a slip."
     ]
     if early := [case for case in result.tiers.ranking.tolist() if screen.first_at_fault[case]]:
         lines.append(

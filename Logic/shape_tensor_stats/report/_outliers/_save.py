@@ -94,8 +94,8 @@ def _case_sections(result: PairedOutliers, names: Names, progress: Progress) -> 
     pictures = [draw(result, case, names) for case in tracked(drawn, len(drawn), progress)]
     key = (
         f"{grid_key(result)} The unusual part is a subject's change less the one expected of it. In the "
-        "third column × is where a landmark is expected, and ● where it is. Red dots follow the curve décolletage, "
-        "which smooths the unusual bending away until the case reaches the fence."
+        "third column × is where a landmark is expected, and ● where it is. Red dots follow the curve "
+        "décolletage, which smooths the unusual bending away until the case reaches the fence."
     )
     files = (
         "The folders 'repaired' and 'relaxed' hold those shapes, each in its subject's own space and units."
