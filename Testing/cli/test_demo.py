@@ -14,6 +14,7 @@ from support.release import differences, recorded
 
 # Where a corrected method gives other results than release 39039a3, as "folder/key/key", with the reason.
 CORRECTED = (
+    "simulate/",  # its default model is another; test_simulate.py holds the paper's to these results
     "tensor/",  # each voxel has its own mean in the choice of α, which the mean and the tracts then take
 )
 

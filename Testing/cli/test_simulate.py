@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.ndimage import distance_transform_edt, map_coordinates
 
 from shape_tensor_stats import io, samples, shapes
-from support.simulation import distances, population
+from support.release import differences, recorded
+from support.simulation import distances, population, two_groups
 
 QUICK = ("--null-samples", 99)
 
@@ -44,9 +45,19 @@ def test_the_command_gives_the_numbers_of_the_functions(first_run):
 
 
 def test_a_saved_model_draws_the_same_shapes(first_run, run_cli, tmp_path):
-    run_cli("simulate", "--from-model", first_run / "shape_model.json", "--seed", 3, "--out", tmp_path)
+    run_cli(
+        "simulate",
+        "--from-model",
+        first_run / "shape_model.json",
+        "--seed",
+        3,
+        "--out",
+        tmp_path,
+        "--no-report",
+    )
     again, first = (io.read_landmarks(folder / "shapes.csv").points for folder in (tmp_path, first_run))
     assert_allclose(again[:4], first, atol=1e-10)
+    assert io.read_summary(tmp_path)["results"]["realism"] == io.read_summary(first_run)["results"]["realism"]
     assert "align" not in io.read_summary(tmp_path)["settings"]
 
 
@@ -73,6 +84,43 @@ def test_warped_labels_and_models_lie_at_the_written_landmarks(first_run, run_cl
         assert np.abs(map_coordinates(signed, indices, order=1)).max() < 1.5
 
 
+def test_the_papers_method_gives_the_released_demo(run_cli, tmp_path):
+    ids = [f"kidney_{number:02d}" for number in range(1, 37)]
+    io.write_landmarks(tmp_path / "k.csv", io.Landmarks(samples.kidneys(), ids))
+    run_cli("simulate", tmp_path / "k.csv", "--method", "paper", "--no-report", "--out", tmp_path / "out")
+    assert list(differences(recorded("demo")["simulate"], io.read_summary(tmp_path / "out")["results"])) == []
+
+
+def test_shapes_are_drawn_for_a_group_and_an_age_from_a_table_in_another_order(run_cli, tmp_path):
+    (points, _), ids, ages = two_groups(0), [f"s{i}" for i in range(60)], np.arange(60) * 7 % 60
+    groups, out = ["well"] * 30 + ["ill"] * 30, tmp_path / "out"
+    io.write_landmarks(tmp_path / "all.csv", io.Landmarks(points, ids))
+    io.write_table(tmp_path / "who.csv", {"id": ids[::-1], "state": groups[::-1], "age": ages[::-1]})
+    options = "--group state --covariate age --draw-group ill --draw-at age=50 --count 3"
+    done = run_cli(
+        "simulate",
+        tmp_path / "all.csv",
+        "--subjects",
+        tmp_path / "who.csv",
+        *options.split(),
+        *QUICK,
+        "--out",
+        out,
+    )
+    assert done.exit_code == 0, done.stderr
+    model = shapes.ShapeModel().fit(points, groups=groups, covariates={"age": ages})
+    expected = model.sample(3, 0, group="ill", covariates={"age": 50})
+    assert_allclose(io.read_landmarks(out / "shapes.csv").points, expected, atol=1e-8)
+    for name in ("shapes.csv", "subjects.csv"):
+        with (out / name).open() as file:
+            assert {(row["group"], row["age"]) for row in csv.DictReader(file)} == {("ill", "50.0")}
+    again = run_cli(
+        "rerun", out / "summary.json", "--inputs", tmp_path, "--no-report", "--out", tmp_path / "again"
+    )
+    assert again.exit_code == 0, again.stderr
+    assert io.read_summary(tmp_path / "again")["results"] == io.read_summary(out)["results"]
+
+
 def test_flat_shapes_with_the_papers_options(run_cli, tmp_path):
     points = population(0, 20, alpha=0.5, dimension=2)
     io.write_landmarks(tmp_path / "flat.csv", io.Landmarks(points))
@@ -90,6 +138,9 @@ def test_flat_shapes_with_the_papers_options(run_cli, tmp_path):
         (["--alpha", "half"], "alpha must be"),
         (["--alpha", "nan"], "alpha must be"),
         (["--null-samples", 10], "at least 99"),
+        (["--group", "diagnosis"], "--subjects"),
+        (["--draw-at", "70"], "NAME=VALUE"),
+        (["--draw-group", "patient"], "no group 'patient'"),
         (["--template-image", "image.nrrd"], "--template-landmarks"),
         (["--from-model", "model.json"], "either landmark files or --from-model"),
     ],

@@ -12,7 +12,8 @@ from support.simulation import moved, population
 @pytest.fixture
 def saved(tmp_path):
     path = tmp_path / "model.json"
-    io.write_shape_model(path, shapes.ShapeModel(3).fit(population(0, 20, alpha=0.5, landmarks=4)))
+    design = {"groups": ["a", "b"] * 10, "covariates": {"age": range(20), "sex": ["F"] * 10 + ["M"] * 10}}
+    io.write_shape_model(path, shapes.ShapeModel().fit(population(0, 20, alpha=0.5, landmarks=4), **design))
     return path
 
 
@@ -21,6 +22,7 @@ def saved(tmp_path):
     [
         (36, 3, {"random_state": np.int64(4)}),
         (36, 2, {"align": "similarity", "alpha": "paper", "tolerance": 0.5}),
+        (36, 3, {"method": "paper"}),
         (5, 3, {"align": "none", "alpha": 0.5, "match_covariance": False}),
     ],
 )
@@ -47,6 +49,27 @@ def test_any_damaged_field_is_refused(saved):
                 io.read_shape_model(saved)
 
 
+def test_any_damaged_field_of_the_mixture_is_refused(saved):
+    content = json.loads(saved.read_text())
+    for key, value in content["mixture"].items():
+        for damage in ("text", [[1, 2], [3]], float("nan"), value[1:] if isinstance(value, list) else 1):
+            saved.write_text(json.dumps(content | {"mixture": content["mixture"] | {key: damage}}))
+            with pytest.raises(InputError, match="damaged"):
+                io.read_shape_model(saved)
+
+
+def test_groups_covariates_and_a_surface_come_back_from_a_packed_file(tmp_path):
+    points, whom = population(0, 24, landmarks=4000, noise=0.01), {"group": 2, "covariates": {"age": 7}}
+    model = shapes.ShapeModel().fit(
+        points, groups=[1, 2] * 12, covariates={"age": range(24)}, triangles=[[0, 1, 2]]
+    )
+    io.write_shape_model(tmp_path / "m.json", model)
+    assert "base64" in (tmp_path / "m.json").read_text()
+    loaded = io.read_shape_model(tmp_path / "m.json")
+    assert_array_equal(loaded.sample(3, 0, **whom), model.sample(3, 0, **whom))
+    assert (loaded.groups_, loaded.triangles_.tolist()) == ({"1": 12, "2": 12}, [[0, 1, 2]])
+
+
 def test_altered_bytes_raise_only_input_errors(saved):
     whole, rng = saved.read_bytes(), np.random.default_rng(0)
     for place in rng.integers(len(whole) - 2, size=100):
@@ -59,7 +82,7 @@ def test_altered_bytes_raise_only_input_errors(saved):
 
 
 def test_a_newer_format_is_refused(saved):
-    saved.write_text(saved.read_text().replace('"format_version": 1', '"format_version": 2'))
+    saved.write_text(saved.read_text().replace('"format_version": 2', '"format_version": 3'))
     with pytest.raises(InputError, match="newer"):
         io.read_shape_model(saved)
 

@@ -3,7 +3,7 @@ import pytest
 
 from shape_tensor_stats import InputError, io, report, shapes
 from shape_tensor_stats.report._simulation._findings import caveats, findings, percent, power_verdict
-from support.simulation import population
+from support.simulation import population, two_groups
 
 
 def checked(points, *settings, **options):
@@ -25,10 +25,21 @@ def test_the_verdict_on_the_power_follows_the_truth(truth, given, verdict):
     assert power_verdict(*checked(population(0, 80, components=3, alpha=truth), 3, given)) == verdict
 
 
+def test_the_verdict_opens_the_findings_and_names_what_is_wrong():
+    points, _ = two_groups(0)
+    said = findings(*checked(points))
+    assert "the shapes pass for real ones" in said[0]
+    assert "2 groups, of 30, 30" in said[2]
+    said = findings(*checked(points, 2, 1, "rigid", False))[0]
+    assert "do not pass for real ones: they have 8" in said
+    assert "blur the 2 groups" in said
+    assert "not known: that takes 10" in findings(*checked(points[:9]))[0]
+
+
 def test_a_planted_case_is_named():
     points = population(0)
     points[4] += 6 * (points[4] - points.mean(axis=0))
-    said = findings(*checked(points, 7, ids=[f"s{i}" for i in range(36)]))[1]
+    said = findings(*checked(points, 7, ids=[f"s{i}" for i in range(36)]))[-2]
     assert said.startswith("The shapes are not Gaussian")
     assert said.endswith("direction: s4.")
 
@@ -36,13 +47,13 @@ def test_a_planted_case_is_named():
 def test_the_mouse_strains_are_not_gaussian(shared_data):
     mice = io.read_landmarks(shared_data / "landmarks" / "slicermorph-mouse-models" / "mouse-json")
     said = findings(*checked(mice.points, ids=mice.ids))
-    assert "62 specimens of 51 landmarks" in said[0]
-    assert said[1].startswith("The shapes are not Gaussian")
+    assert "62 specimens of 51 landmarks" in said[1]
+    assert said[-2].startswith("The shapes are not Gaussian")
 
 
 def test_light_tails_are_not_presented_as_certainty_about_alpha():
     sizes = np.linspace(1, 2, 100)[:, None, None]
-    said = findings(shapes.ShapeModel().fit(sizes * population(0)[0]))[1]
+    said = findings(shapes.ShapeModel().fit(sizes * population(0)[0]))[-1]
     assert "lighter than a Gaussian's" in said
     assert "interval" not in said
 

@@ -37,7 +37,8 @@ def test_the_planted_cases_drive_unrelated_directions(planted):
 
 
 def test_the_repeated_tests_match_ones_made_by_hand(planted):
-    points, model, checks = planted
+    points, model = planted[0], shapes.ShapeModel(7, method="paper").fit(planted[0])
+    checks = shapes.check_model(model, points, n_null=99, random_state=0)
     rest = shapes.ShapeModel(7).fit_transform(np.delete(points, [5, 20], axis=0))
     sphered = checks.scores / checks.scores.std(axis=0)
     powered = sphered * np.linalg.norm(sphered, axis=1, keepdims=True) ** (model.alpha_ - 1)

@@ -70,3 +70,32 @@ def read_long_csv(path):
         for name, _, *coordinates in list(csv.reader(file))[1:]:
             specimens.setdefault(name, []).append([float(x) for x in coordinates])
     return np.array(list(specimens.values()))
+
+
+def two_groups(seed, *, along=0, alpha=1.0, each=30):
+    """Return two groups six deviations apart along one of seven modes, and a ruler along that mode."""
+    rng = np.random.default_rng(seed)
+    mean = rng.normal(0, 30, (15, 3))
+    mean -= mean.mean(axis=0)
+    moves = (
+        [np.tile(np.eye(3)[i], (15, 1)) for i in range(3)] + [np.cross(x, mean) for x in np.eye(3)] + [mean]
+    )
+    columns = np.column_stack([np.reshape(moves, (7, -1)).T, rng.standard_normal((45, 7))])
+    modes = np.linalg.qr(columns)[0][:, 7:].T  # which change neither pose nor size
+    scores = radial_scores(rng, 2 * each, 7, alpha)
+    scores /= scores.std()
+    scores[:, along] += np.repeat([-3, 3], each)
+    spreads = np.array([6, 5, 4, 3, 2.5, 2, 1.5])
+    points = mean + (scores * spreads @ modes + rng.normal(0, 0.1, (2 * each, 45))).reshape(-1, 15, 3)
+    return points, lambda shapes: (shapes - mean).reshape(len(shapes), -1) @ modes[along] / spreads[along]
+
+
+def aged(rng, ages, *, curved=False, widening=False):
+    """Return shapes of one species at these ages, from 0 to 80, whose size and proportions change."""
+    fixed = np.random.default_rng(0)
+    mean, modes = fixed.normal(0, 30, (12, 3)), fixed.normal(0, 1, (6, 12, 3))
+    grown = (1 - np.exp(-ages / 20) if curved else ages / 80)[:, None, None]
+    own = np.tensordot(rng.standard_normal((len(ages), 5)) * [1, 0.8, 0.6, 0.4, 0.3], modes[1:], 1)
+    own += rng.normal(0, 0.1, own.shape)
+    spread = 0.5 + ages[:, None, None] / 80 if widening else 1
+    return (mean + 6 * grown * modes[0] + spread * own) * np.exp(grown + rng.normal(0, 0.05, grown.shape))

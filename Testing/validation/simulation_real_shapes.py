@@ -6,67 +6,79 @@ import numpy as np
 
 from measuring import SHARED_DATA, table
 from shape_tensor_stats import io, shapes
+from support.realism import held_out, imitation
 
 NEEDS_SHARED_DATA = True
-SHAPES = 20_000
+SHAPES = 4000
 POPULATIONS = {
-    "Mouse skulls (SlicerMorph)": "slicermorph-mouse-models/mouse-json",
-    "Gorilla skulls (SlicerMorph)": "slicermorph-sampledata/gorilla-json",
-    "Brains (R shapes)": "r-shapes/brains.csv",
-    "Rat skulls at 7 days (R shapes)": "r-shapes/rats_day007.csv",
+    "Papionin skulls*": "classika/papionins_morphologika.txt",
+    "Mammal crania*": "mammal-cranial-development",
+    "Penguin humeri*": "morphoblocks/hum1",
+    "Gorilla skulls*": "slicermorph-sampledata/gorilla-json",
+    "Brains*": "r-shapes/brains.csv",
+    "Mouse strains*": "slicermorph-mouse-models/mouse-json",
+    "Mosquito wings*": "ktch/data_landmark_mosquito_wings.csv",
+    "Humeri, marked again": "morphoblocks/hum2",
+    "Mouse skulls": "slicermorph-sampledata/mouse-fcsv",
+    "Cephalograms, junior": "isbi2015-cephalograms/all_junior.csv",
+    "Cephalograms, senior": "isbi2015-cephalograms/all_senior.csv",
+    "Trilobites": "ktch/data_landmark_trilobite_cephala.tps",
+    "Dragonfly wings": "orthetrum-wings/forewing_2d_20260112.csv",
+    "Brain fiducials†": "afids-oasis",
+    "Bee wings†": "bee-wings/bee_wings.TPS",
+    "Bee wings, aligned†": "bee-wings/LM_Data.csv",
 }
 
 
 def section():
     header = [
         "Data",
-        "Specimens",
-        "Components",
-        "α",
-        "Mean is off by",
-        "Of their variance",
-        "Of all variance",
+        "n",
+        "Groups",
+        "Variance",
+        "Size",
+        "Monsters",
+        "Energy",
+        "Novelty",
+        "Paper's: variance, monsters",
     ]
+    kept, removed = np.max([beside_r(name) for name in ("brains", "rats_day007")], axis=0)
     return f"""
 ## Shape simulation: real landmarks
 
-The table gives the largest difference from `procGPA` of R's shapes 1.2.7 in the percentages of the first five
-components. The target is 0.001 point with size kept. With size removed it is 0.1, since R then fits a scale
-to each specimen.
+On R's brains and rats, the percentages of five components are within {kept:.5f} points of `procGPA` (shapes 1.2.7);
+within {removed:.2f} with size removed, where R fits a scale to each specimen.
 
-{table(["Data", "Size kept", "Size removed"], [beside_r(name) for name in ("brains", "rats_day007")])}
+The default model's [measures](methods/simulation.md#the-verdict), computed apart from the package: {SHAPES:,} shapes, and
+five folds that repeat the whole fit. Suspect specimens were dropped and missing points estimated. The energy score
+should be at most 1.01.
 
-With the default settings, {SHAPES:,} simulated shapes should keep the training mean, and the variance of the
-model's components within 5%. The mean's error is a share of the specimens' spread. The last column also
-counts the components that the model leaves out; a report warns where it is below 95%.
+{table(header, [[name, *measures(read(source))] for name, source in POPULATIONS.items()])}
 
-{table(header, [[name, *imitation(source)] for name, source in POPULATIONS.items()])}
+\\* The recipe was chosen on these. † Several markings or both wings of a subject, so a held-out specimen has a twin in the fit.
 """
 
 
 def read(source):
-    return io.read_landmarks(SHARED_DATA / "landmarks" / source).points
+    landmarks = io.read_landmarks(
+        SHARED_DATA / "landmarks" / source, dimension=2 if "wing" in source else None
+    )
+    return io.prepare_landmarks(landmarks, missing="estimate", suspect="drop").points
 
 
 def beside_r(name):
     reference = json.loads((SHARED_DATA / "r-reference-values.json").read_text())[name]
-    row = [name]
+    differences = []
     for align, key in (("rigid", "percent_size_kept"), ("similarity", "percent_shape")):
         model = shapes.ShapeModel(5, align=align).fit(read(f"r-shapes/{name}.csv"))
-        row.append(f"{np.abs(100 * model.explained_variance_ratio_ - reference[key]).max():.5f}")
-    return row
+        differences.append(np.abs(100 * model.explained_variance_ratio_ - reference[key]).max())
+    return differences
 
 
-def imitation(source):
-    points = read(source)
-    model, aligned = shapes.ShapeModel().fit(points), shapes.procrustes(points, scale=False).aligned
-    simulated = model.sample(SHAPES, 0)
-    variance, whole = simulated.var(axis=0).sum(), aligned.var(axis=0, ddof=1).sum()
-    return (
-        len(points),
-        model.n_components_,
-        f"{model.alpha_:.2f}",
-        f"{np.linalg.norm(simulated.mean(axis=0) - aligned.mean(axis=0)) / np.sqrt(whole):.1%}",
-        f"{variance / model.transform(points).var(axis=0, ddof=1).sum():.1%}",
-        f"{variance / whole:.1%}",
-    )
+def measures(points):
+    model = shapes.ShapeModel().fit(points)
+    variance, size, monsters = imitation(points, model.sample(SHAPES, 0))
+    energy, novelty = held_out(points, lambda known, n: shapes.ShapeModel().fit(known).sample(n, 0), 1)
+    papers = imitation(points, shapes.ShapeModel(method="paper").fit(points).sample(SHAPES, 0))
+    figures = f"{variance:.2f} {size:.2f} {monsters:.1%} {energy:.3f} {novelty:.2f}".split()
+    return len(points), len(model.groups_) or 1, *figures, f"{papers[0]:.2f}, {papers[2]:.1%}"

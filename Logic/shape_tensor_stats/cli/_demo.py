@@ -15,8 +15,8 @@ from ._study import run_and_save, say_findings
 
 def demo(out: Out) -> None:
     """Run all four analyses on synthetic samples, each into a folder of its own."""
-    _announce("Shape simulation: 36 kidneys")
-    _run_sample(studies.SIMULATE, out / "simulate")
+    _announce("Shape simulation: 12 images from 36 kidneys")
+    _run_sample(studies.SIMULATE, out / "simulate", count=12)
 
     _announce("Matched-pair outliers: 48 pairs of cephalograms")
     _run_sample(studies.OUTLIERS, out / "outliers")

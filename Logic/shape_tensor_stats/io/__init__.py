@@ -26,6 +26,7 @@ from ._landmarks._planes import Planes as Planes
 from ._landmarks._wording import counted as counted
 from ._landmarks._wording import listed as listed
 from ._landmarks._write import write_landmark_files as write_landmark_files
+from ._landmarks._write import write_landmark_table as write_landmark_table
 from ._names import file_stems as file_stems
 from ._output import check_output_folder as check_output_folder
 from ._output import claim_output_folder as claim_output_folder
@@ -46,6 +47,7 @@ from ._summary import build_summary as build_summary
 from ._summary import read_summary
 from ._summary import write_summary as write_summary
 from ._surfaces import read_surface, write_surface
+from ._tables import apart_from as apart_from
 from ._tables import write_table as write_table
 from ._template import read_template
 from ._template import read_template_parts as read_template_parts

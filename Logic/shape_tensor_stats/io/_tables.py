@@ -21,6 +21,12 @@ def write_table(path: PathLike, columns: Mapping[str, Iterable[Any]]) -> None:
         writer.writerows(map(as_cell, row) for row in zip(*columns.values(), strict=True))
 
 
+def apart_from(taken: Iterable[str], columns: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a subject's columns, with ``subject_`` before each heading that one of ours has ``taken``."""
+    ours = {name.casefold() for name in taken}
+    return {"subject_" * (name.casefold() in ours) + name: values for name, values in columns.items()}
+
+
 def as_cell(value: Any) -> str:
     """Return a value's text; an apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(value, np.generic):

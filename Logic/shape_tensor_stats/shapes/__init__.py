@@ -26,19 +26,27 @@ from ._outliers._deformation import CREASE as CREASE
 from ._outliers._deformation import Deformation as Deformation
 from ._outliers._deformation import deform_grid as deform_grid
 from ._outliers._false_alarms import TAIL as TAIL
+from ._procrustes import Alignment, procrustes
 from ._procrustes import fit_rigid as fit_rigid
 from ._screening import Screening as Screening
 from ._screening import coincident as coincident
 from ._screening import flat_axis as flat_axis
 from ._screening import screen as screen
 from ._screening import transposed_misfit as transposed_misfit
-from ._simulation import LOWEST_GIVEN as LOWEST_GIVEN
-from ._simulation import SEARCHES as SEARCHES
-from ._simulation import Alignment, GaussianityTest, ModelChecks, check_model, gaussianity_test, procrustes
-from ._simulation import RadialLaw as RadialLaw
-from ._simulation import Retests as Retests
-from ._simulation import Tails as Tails
-from ._simulation import share_reaching as share_reaching
+from ._simulation._directions import SEARCHES as SEARCHES
+from ._simulation._gaussianity import GaussianityTest, gaussianity_test
+from ._simulation._gaussianity import share_reaching as share_reaching
+from ._simulation._realism import FEWEST_JUDGED as FEWEST_JUDGED
+from ._simulation._realism import MONSTER as MONSTER
+from ._simulation._realism import NEAR_COPY as NEAR_COPY
+from ._simulation._realism import Crowd as Crowd
+from ._simulation._realism import Realism
+from ._simulation._storing import migrated as migrated
+from ._simulation._storing import model_content as model_content
+from ._simulation._storing import model_from as model_from
+from ._simulation._verification import ModelChecks, check_model
+from ._simulation._verification import Retests as Retests
+from ._simulation._verification import Tails as Tails
 from ._spline import ThinPlateSpline as ThinPlateSpline
 from ._templates import (
     Correspondence,
@@ -73,6 +81,7 @@ __all__ = [
     "ModelChecks",
     "OutlierTiers",
     "PairedOutliers",
+    "Realism",
     "ShapeModel",
     "SubspaceOutliers",
     "Surface",

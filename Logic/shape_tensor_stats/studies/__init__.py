@@ -34,6 +34,7 @@ from ._simulate import SimulateInputs as SimulateInputs
 from ._simulate import SimulateResult as SimulateResult
 from ._simulate import SimulateSettings as SimulateSettings
 from ._simulate import SimulateStudy
+from ._simulate import named_values as named_values
 from ._stored import load_result as load_result
 from ._stored import store_result as store_result
 from ._study import Result as Result

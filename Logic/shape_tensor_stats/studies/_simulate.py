@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -14,7 +14,7 @@ from .._errors import InputError
 from .._progress import Progress, stages
 from ._landmarks import LandmarkInputs, LandmarkSettings, LandmarkSource, prepared, read_occasions
 from ._options import option, options_of, source
-from ._shared import SeedSettings
+from ._shared import SeedSettings, SubjectInputs, SubjectSettings, groups_and_covariates, subject_table
 from ._study import Result, Study
 from ._template import template_of
 
@@ -28,6 +28,11 @@ def _template_part(help: str) -> Any:
     return source(None, help, section="Template")
 
 
+def named_values(texts: Iterable[str]) -> dict[str, str]:
+    """Return texts such as "age=70" by name."""
+    return {name.strip(): value.strip() for name, _, value in (text.rpartition("=") for text in texts)}
+
+
 def _number_or_text(text: str) -> float | str:
     try:
         return float(text)
@@ -36,7 +41,7 @@ def _number_or_text(text: str) -> float | str:
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimulateInputs(LandmarkInputs):
+class SimulateInputs(LandmarkInputs, SubjectInputs):
     """The parts of a template are all paths, or all in memory."""
 
     landmarks: LandmarkSource | None = source(
@@ -52,14 +57,40 @@ class SimulateInputs(LandmarkInputs):
 @dataclass(frozen=True, kw_only=True)
 class _DrawSettings:
     count: int = option(100, "How many shapes to simulate.", label="Shapes", at_least=1, metavar="N")
+    draw_group: str | None = option(
+        None,
+        "Simulate this group alone; by default, all in the mix of the specimens.",
+        label="Draw only group",
+        section="Subjects",
+        metavar="NAME",
+    )
+    draw_at: tuple[str, ...] = option(
+        (),
+        "Simulate at this value of a covariate, such as age=70; may be repeated. By default covariates vary "
+        "as among the specimens.",
+        section="Subjects",
+        metavar="NAME=VALUE",
+    )
+
+    @property
+    def whom(self) -> dict[str, Any]:
+        """The keywords of `ShapeModel.sample`."""
+        return {"group": self.draw_group, "covariates": named_values(self.draw_at)}
 
 
 @dataclass(frozen=True, kw_only=True)
-class _ModelSettings:
+class _ModelSettings(SubjectSettings):
+    method: Literal["mixture", "paper"] = option(
+        "mixture",
+        "mixture models size apart from shape, keeps all the variance and finds groups; paper is the one "
+        "population of Koch, Marron and Chen.",
+        section=_MODEL,
+        formerly="paper",
+    )
     components: int | None = option(
         None,
-        "Components to keep. By default enough for 98% of the variance, but at most one per three specimens, "
-        "and at most 30.",
+        "Let shapes vary along this many components alone. By default they have all the variance, and the "
+        "power acts on enough for 98% of it, but at most one per three specimens, and at most 30.",
         section=_MODEL,
         metavar="K",
         at_least=1,
@@ -84,7 +115,7 @@ class _ModelSettings:
     )
     match_covariance: bool = option(
         True,
-        "Give simulated shapes the training covariance; the paper's recipe inflates it.",
+        "Give simulated shapes the training covariance; without, it is the paper's model, which inflates it.",
         label="Match the specimens' covariance",
         section=_MODEL,
     )
@@ -111,12 +142,23 @@ class SimulateResult(Result[SimulateSettings]):
     template: sts.shapes.Template | None
     drawn: sts.shapes.DrawnShapes | None
 
-    @cached_property
+    @property
     def simulated(self) -> FloatArray:
         """(count, k, 3) the simulated shapes in world space."""
+        return self._drawn[0]
+
+    @property
+    def subjects(self) -> dict[str, Any]:
+        """Columns of the named group and the covariates of each simulated shape."""
+        return self._drawn[1]
+
+    @cached_property
+    def _drawn(self) -> tuple[FloatArray, dict[str, Any]]:
         if self.drawn is not None:
-            return self.drawn.points
-        return self.in_world(self.model.sample(self.settings.count, self.settings.seed))
+            return self.drawn.points, self.drawn.subjects
+        settings = self.settings
+        shapes, subjects = self.model.sample_with_subjects(settings.count, settings.seed, **settings.whom)
+        return self.in_world(shapes), subjects
 
     def in_world(self, shapes: FloatArray) -> FloatArray:
         """Return shapes of the model in 3D: in the template's place, or, if they are flat, at z = 0."""
@@ -150,6 +192,7 @@ class SimulateResult(Result[SimulateSettings]):
             out,
             count=self.settings.count,
             seed=self.settings.seed,
+            **self.settings.whom,
             checks=self.checks,
             template=self.template,
             progress=progress,
@@ -157,9 +200,10 @@ class SimulateResult(Result[SimulateSettings]):
 
 
 class SimulateStudy(Study[SimulateInputs, SimulateSettings, SimulateResult]):
-    """Model a population of landmark shapes, test whether it is Gaussian, and simulate new shapes.
+    """Model a population of landmark shapes, simulate new ones, and judge whether they pass for real.
 
-    With a template, its image, label map and surface are warped to every simulated shape.
+    Name groups and covariates in a subject table to draw for a given group or age. With a template, its
+    image, label map and surface are warped to every simulated shape.
     """
 
     name = "simulate"
@@ -176,7 +220,8 @@ class SimulateStudy(Study[SimulateInputs, SimulateSettings, SimulateResult]):
             (given,) = read_occasions([inputs.landmarks or ()], settings, inputs.sliders)
             landmarks = prepared(given, settings)
             template = template_of(inputs, settings, landmarks.labels, given.labels)
-            model = _fitted(landmarks, settings, fitting)
+            model = _fitted(landmarks, subject_table(inputs), settings, fitting)
+            model._cases(**settings.whom)  # a wrong name is then said before the checks
             checks = sts.shapes.check_model(
                 model,
                 landmarks.points,
@@ -186,11 +231,16 @@ class SimulateStudy(Study[SimulateInputs, SimulateSettings, SimulateResult]):
                 random_state=settings.seed,
                 progress=checking,
             )
+            model = model._judged(checks.realism)
         else:
             landmarks, model, checks = None, sts.io.read_shape_model(inputs.from_model), None
             template = template_of(inputs, None, model.landmark_labels_)
+            model._cases(**settings.whom)
+            if settings.method == "paper" and model.method != "paper":
+                raise _unchangeable("--method")
+            settings = replace(settings, method="paper" if model.method == "paper" else "mixture")
         drawn = template and sts.shapes.draw_shapes(
-            model, template, settings.count, random_state=settings.seed, progress=drawing
+            model, template, settings.count, random_state=settings.seed, progress=drawing, **settings.whom
         )
         return SimulateResult(
             settings=settings, model=model, landmarks=landmarks, checks=checks, template=template, drawn=drawn
@@ -199,10 +249,12 @@ class SimulateStudy(Study[SimulateInputs, SimulateSettings, SimulateResult]):
     def objection(self, settings: SimulateSettings) -> str | None:
         if settings.components and settings.tolerance:
             return "Give a number of components or a tolerance, not both."
+        if len(values := named_values(settings.draw_at)) < len(settings.draw_at) or "" in values:
+            return "Give --draw-at as NAME=VALUE, such as age=70, and each covariate once."
         return None
 
     def unused(self, inputs: SimulateInputs, settings: SimulateSettings) -> Collection[str]:
-        return () if inputs.from_model is None else self.of_fitting
+        return () if inputs.from_model is None else [x for x in self.of_fitting if x != "method"]
 
     @property
     def of_fitting(self) -> list[str]:
@@ -212,25 +264,42 @@ class SimulateStudy(Study[SimulateInputs, SimulateSettings, SimulateResult]):
     def sample(self, settings: SimulateSettings) -> SimulateInputs:
         points = sts.samples.kidneys()
         ids = [f"kidney_{number:02d}" for number in range(1, len(points) + 1)]
-        return SimulateInputs(landmarks=sts.io.Landmarks(points, ids))
+        typical = sts.samples.kidney_template()
+        return SimulateInputs(
+            landmarks=sts.io.Landmarks(points, ids),
+            template_landmarks=sts.io.Landmarks(typical.landmarks, ["template"]),
+            template_image=sts.io.Volume(typical.image, typical.affine),
+            template_labels=sts.io.Volume(typical.labels, typical.affine),
+        )
 
     def write_sample(self, inputs: Any, folder: Path) -> None:
         sts.io.write_landmarks(folder / "synthetic_kidneys.csv", inputs.landmarks)
+        sts.io.write_landmarks(folder / "template.mrk.json", inputs.template_landmarks)
+        sts.io.write_volume(folder / "template_image.nrrd", inputs.template_image)
+        sts.io.write_volume(folder / "template_labels.nrrd", inputs.template_labels)
 
 
 def _check_source(inputs: SimulateInputs, settings: SimulateSettings) -> None:
     if (inputs.landmarks is None) == (inputs.from_model is None):
         raise InputError("Give either landmark files or --from-model with a saved model.")
+    if inputs.from_model and inputs.subjects:
+        raise InputError("A saved model has its groups and covariates already. Leave --subjects out.")
     for name, each in options_of(_ModelSettings).items() if inputs.from_model else ():
         if getattr(settings, name) not in (each.default, each.formerly):
-            raise InputError(
-                f"{each.flag} cannot change a saved model. Leave it out, or give the landmark files instead "
-                "of --from-model."
-            )
+            raise _unchangeable(each.flag)
+
+
+def _unchangeable(flag: str) -> InputError:
+    return InputError(
+        f"{flag} cannot change a saved model. Leave it out, or give landmark files instead of --from-model."
+    )
 
 
 def _fitted(
-    landmarks: sts.io.Landmarks, settings: SimulateSettings, progress: Progress
+    landmarks: sts.io.Landmarks,
+    table: sts.io.SubjectTable | None,
+    settings: SimulateSettings,
+    progress: Progress,
 ) -> sts.shapes.ShapeModel:
     model = sts.shapes.ShapeModel(
         n_components=settings.components,
@@ -238,5 +307,15 @@ def _fitted(
         alpha=settings.alpha,
         align=settings.align,
         match_covariance=settings.match_covariance,
+        method=settings.method,
     )
-    return model.fit(landmarks.points, ids=landmarks.ids, labels=landmarks.labels, progress=progress)
+    groups, covariates = groups_and_covariates(table, settings, landmarks.ids)
+    return model.fit(
+        landmarks.points,
+        groups=groups,
+        covariates=covariates,
+        ids=landmarks.ids,
+        labels=landmarks.labels,
+        triangles=landmarks.triangles,
+        progress=progress,
+    )

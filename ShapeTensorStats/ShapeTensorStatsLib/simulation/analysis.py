@@ -22,8 +22,10 @@ from ..nodes.surfaces import read_surface
 from ..nodes.tables import TABLE, write_table
 from ..nodes.volumes import read_volume
 from ..outputs import Outputs
+from ..subjects import SUBJECT_SOURCES, subject_source
 from .settings import Settings
 from .shapes import write_population, write_shown, write_template
+from .subjects import write_subjects
 
 TEMPLATE = ("template_landmarks", "template_image", "template_labels", "template_model")
 _SOURCES = {"scene": "specimens", "files": "path", "model": "from_model"}
@@ -32,9 +34,9 @@ _SOURCES = {"scene": "specimens", "files": "path", "model": "from_model"}
 class Simulate(Analysis[Settings, SimulateResult]):
     name = "simulate"
     study = studies.SIMULATE
-    sources = ("source", *_SOURCES.values(), "sliders", "alpha_fit", *TEMPLATE)
+    sources = ("source", *_SOURCES.values(), "sliders", "alpha_fit", *TEMPLATE, *SUBJECT_SOURCES)
     renamed = MappingProxyType({"landmarks": "specimens"})
-    views = ("view", "deviations", "case")
+    views = ("view", "deviations", "case", "shown_group", "shown_at")
     libraries = ("sklearn",)
 
     def lacks(self, settings: Settings) -> str | None:
@@ -48,9 +50,9 @@ class Simulate(Analysis[Settings, SimulateResult]):
 
     def read(self, settings: Settings) -> studies.SimulateInputs:
         chosen = getattr(settings, _SOURCES[settings.source])
-        source = (
-            {"from_model": chosen} if settings.source == "model" else {"landmarks": landmark_source(chosen)}
-        )
+        source = {"from_model": chosen}
+        if settings.source != "model":
+            source = {"landmarks": landmark_source(chosen), "subjects": subject_source(settings)}
         return studies.SimulateInputs(
             **source,
             sliders=settings.sliders,
@@ -68,7 +70,7 @@ class Simulate(Analysis[Settings, SimulateResult]):
         return replace(options, alpha=settings.alpha or ("paper" if settings.alpha_fit == "paper" else None))
 
     def first_view(self, result: SimulateResult) -> dict[str, Any]:
-        return {"view": "components", "deviations": (), "case": 0}
+        return {"view": "components", "deviations": (), "case": 0, "shown_group": None, "shown_at": ()}
 
     def store(self, result: SimulateResult, settings: Settings, outputs: Outputs) -> None:
         model = result.model
@@ -79,6 +81,7 @@ class Simulate(Analysis[Settings, SimulateResult]):
         }
         write_table(outputs.node("components", TABLE, _("Components")), columns)
         write_population(result, outputs)
+        write_subjects(result, outputs)
         if result.template is not None:
             write_template(result.template, outputs)
 

@@ -13,6 +13,7 @@ from ..panel import Panel
 from .logic import CORRESPOND, SIMULATE, LandmarkShapeSimulationLogic
 from .settings import Settings
 from .shapes import COLOURS, MOST_BROWSED
+from .subjects import SubjectControls, described
 
 _FIRST_SLIDERS = 4
 _REACH = 4.0  # standard deviations
@@ -28,21 +29,28 @@ class LandmarkShapeSimulationWidget(Panel[LandmarkShapeSimulationLogic]):
         self._subjects = TextTable(self.ui.segmented)
         self.ui.segmented.connect("itemSelectionChanged()", self._choose_subject)
         self.ui.key.text = colour_key({_("mean shape"): COLOURS["mean"], _("shown shape"): COLOURS["shape"]})
+        self._whom = SubjectControls(self.ui, self.edit)
+        self.on_click(self.ui.whole_population, lambda: self.edit({"shown_group": None, "shown_at": ()}))
         self.on_click(self.ui.reset, lambda: self.edit({"deviations": ()}))
         self.on_click(self.ui.save_model, lambda: self.with_result(self._save_model))
         self.on_click(self.ui.use_landmarks, self._use_landmarks)
 
     def refresh_form(self, settings: Settings) -> None:
-        self.ui.template_box.visible = simulating = settings.task == "simulate"
+        self.ui.template_box.visible = self.ui.part_Subjects.visible = simulating = (
+            settings.task == "simulate"
+        )
         self.ui.model_box.visible = self.ui.options_box.visible = simulating and settings.source != "model"
         self.ui.alpha_fit.enabled = settings.alpha is None
         outputs = self.logic.outputs(SIMULATE)
         self._show_sliders(read_rows(outputs.get("components")), settings.deviations)
+        self._whom.show(outputs, settings)
         self._follow_browser(outputs.get("simulated_browser"))
         count = self.logic.shown_settings(SIMULATE).count
-        self.ui.browsed.text = _("Shape {number} of {count}. Save report writes them all as files.").format(
-            number=settings.case + 1, count=count
-        ) + (" " + _("The scene holds the first {most}.").format(most=MOST_BROWSED)) * (count > MOST_BROWSED)
+        self.ui.browsed.text = _(
+            "Shape {number} of {count}{whom}. Save report writes them all as files."
+        ).format(number=settings.case + 1, count=count, whom=described(outputs, settings.case)) + (
+            " " + _("The scene holds the first {most}.").format(most=MOST_BROWSED)
+        ) * (count > MOST_BROWSED)
         subjects = read_rows(self.logic.outputs(CORRESPOND).get("quality"))
         self._subjects.show([(row["id"], f"{row['dice']:.3f}", row["doubt"]) for row in subjects])
         if settings.subject < len(subjects) and self.ui.segmented.currentRow() != settings.subject:

@@ -7,10 +7,11 @@ from typing import Literal
 from shape_tensor_stats.studies import CorrespondSettings, SimulateSettings
 
 from ..settings import Node, Nodes
+from ..subjects import SubjectChoice
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(SimulateSettings, CorrespondSettings):
+class Settings(SubjectChoice, SimulateSettings, CorrespondSettings):
     task: Literal["simulate", "correspond"] = "simulate"
 
     source: Literal["scene", "files", "model"] = "scene"
@@ -33,7 +34,9 @@ class Settings(SimulateSettings, CorrespondSettings):
     pose_points: Nodes = ()
     boundary_tolerance: float | None = None
 
-    view: Literal["components", "simulated"] = "components"
+    view: Literal["components", "simulated", "subjects"] = "components"
     deviations: tuple[float, ...] = ()  # along the first components, in standard deviations
     case: int = 0
+    shown_group: str | None = None
+    shown_at: tuple[str, ...] = ()  # such as "age=70"
     subject: int = 0

@@ -8,7 +8,7 @@ from slicer.i18n import tr as _
 
 from shape_tensor_stats import InputError
 from shape_tensor_stats._types import FloatArray
-from shape_tensor_stats.studies import SimulateResult
+from shape_tensor_stats.studies import SimulateResult, named_values
 
 from ..nodes.lines import MODEL, write_lines
 from ..nodes.plots import GREY, Series, nth_colour, write_chart
@@ -57,7 +57,7 @@ def write_template(template: "Template", outputs: Outputs) -> None:
 
 
 def write_shown(study: SimulateResult, settings: Settings, outputs: Outputs) -> None:
-    """Write the shape of the sliders; then warp the template to that, or to the chosen simulated shape."""
+    """Write the sliders' shape or a group's mean; then warp the template to that, or to a simulated one."""
     model, browsing = study.model, settings.view == "simulated"
     if len(settings.deviations) > model.n_components_:
         raise InputError(_("The model has only {n} components.").format(n=model.n_components_))
@@ -67,8 +67,12 @@ def write_shown(study: SimulateResult, settings: Settings, outputs: Outputs) -> 
         np.array(settings.deviations, float), (0, model.n_components_ - len(settings.deviations))
     )
     scores = deviations * np.sqrt(model.explained_variance_)
+    chosen = study.shape_at(scores)
+    if settings.view == "subjects":
+        mean = model.mean_shape(group=settings.shown_group, covariates=named_values(settings.shown_at))
+        chosen, scores = study.in_world(mean), model._scores(mean[None])[0]
     slid = outputs.node("shape", POINT_LIST, _("Shape along the components"))
-    write_points(slid, study.shape_at(scores), model.landmark_labels_)
+    write_points(slid, chosen, model.landmark_labels_)
     style_points(slid, COLOURS["shape"])
     show_if(slid, not browsing)
     if browser := outputs.get("simulated_browser"):
@@ -76,7 +80,7 @@ def write_shown(study: SimulateResult, settings: Settings, outputs: Outputs) -> 
     if item := outputs.get("simulated_item"):
         show_if(item, browsing)
 
-    shape = study.simulated[settings.case] if browsing else study.shape_at(scores)
+    shape = study.simulated[settings.case] if browsing else chosen
     vectors = np.stack([study.shape_at(0 * scores), shape], axis=1)
     write_lines(outputs.node("vectors", MODEL, _("From the mean shape")), list(vectors), "#000000")
     if study.template is not None:

@@ -12,7 +12,7 @@ from ShapeTensorStatsLib.nodes.lines import MODEL
 from ShapeTensorStatsLib.nodes.points import POINT_LIST, read_points, write_points
 from ShapeTensorStatsLib.nodes.segments import SEGMENTATION, write_segments
 from ShapeTensorStatsLib.nodes.surfaces import read_surface, write_surface
-from ShapeTensorStatsLib.nodes.tables import read_table
+from ShapeTensorStatsLib.nodes.tables import TABLE, read_table, write_table
 from ShapeTensorStatsLib.nodes.volumes import LABEL_VOLUME, write_volume
 from support.slicer_app.contract import AnalysisContract, ModuleContract, apply, assert_same_report
 from support.slicer_app.scenes import TURN, add_node, column, put_under
@@ -181,6 +181,37 @@ def test_the_template_follows_the_sliders_and_the_browser(app, panel):
     assert not {"model", "labels", "surface_warp", "image_warp"} & set(panel.logic.outputs())
 
 
+def test_the_mean_follows_the_chosen_group_and_the_dragged_age(app, panel, tmp_path):
+    import nrrd
+
+    choose_kidneys(panel)
+    choose_template(panel)
+    groups, ages, table = ["a", "b", "b"] * 3, np.arange(9.0) * 5 + 30, add_node(TABLE, "people")
+    write_table(
+        table, {"id": [f"kidney {n}" for n in range(9)][::-1], "kind": groups[::-1], "age": ages[::-1]}
+    )
+    panel.ui.subjects.setCurrentNode(table)
+    app.wait()
+    panel.ui.group.currentText, panel.ui.covariate.text, panel.ui.draw_at.text = "kind", "age", "age=41"
+    apply(app, panel)
+    model, result = (
+        shapes.ShapeModel().fit(KIDNEYS, groups=groups, covariates={"age": ages}),
+        panel.logic.result(),
+    )
+    assert "age 41" in panel.ui.browsed.text
+    panel.ui.view.currentIndex, panel.ui.groups.currentIndex = 2, 2
+    panel._whom.widgets["number", "age"][1].value = 62
+    expected = model.mean_shape(group="b", covariates={"age": 62})
+    np.testing.assert_allclose(points_of(panel, "shape"), result.in_world(expected), atol=1e-6)
+    app.click(panel.ui.whole_population)
+    np.testing.assert_allclose(points_of(panel, "shape"), points_of(panel, "mean"), atol=0.3)
+
+    result.save(tmp_path, report=False)
+    header = nrrd.read_header(str(tmp_path / "labels/sim_0002.nrrd"))
+    assert (header["subject_group"], header["subject_age"]) == (result.subjects["group"][1], "41.0")
+    assert (tmp_path / "cases.csv").read_text().splitlines()[0].endswith(",group,age")
+
+
 def test_a_saved_model_draws_the_same_shapes(app, panel, tmp_path):
     choose_kidneys(panel)
     apply(app, panel)
@@ -210,7 +241,7 @@ def test_real_label_maps_get_the_package_landmarks_and_go_on_to_a_model(app, pan
     app.click(panel.ui.use_landmarks)
     panel.ui.count.value = 2
     apply(app, panel)
-    assert "4 specimens of 20 landmarks" in panel.frame.findings.text
+    assert "4 specimens of 20 landmarks" in panel.logic.result().findings()[1]
     assert "labels" in panel.logic.outputs()
 
 

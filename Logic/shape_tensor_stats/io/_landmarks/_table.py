@@ -3,15 +3,16 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from io import StringIO
 from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 from ..._errors import InputError
-from .._tables import as_cell
+from .._tables import apart_from, as_cell
 from ._delimited import Row, split_rows
 from ._grid import Table, is_counter
 from ._header import Coordinates, find_coordinates
@@ -128,8 +129,11 @@ def _numbers_columns(row: Row, body: list[Row]) -> bool:
     return len(row.cells) > 5 or not row.cells[0] or (row.cells[0] == "0" and fractions)
 
 
-def to_text(landmarks: Landmarks) -> str:
-    """Return a long table. Landmarks are numbered as well as labelled, so that their order is kept."""
+def to_text(landmarks: Landmarks, subjects: Mapping[str, Any] | None = None) -> str:
+    """Return a long table. Landmarks are numbered as well as labelled, so that their order is kept.
+
+    ``subjects`` are further columns, with a value per specimen.
+    """
     if len(set(landmarks.ids)) < len(landmarks.ids) or not all(map(str.strip, landmarks.ids)):
         raise InputError("A table needs a different id for every specimen.")
     _, count, dimension = landmarks.points.shape
@@ -138,10 +142,11 @@ def to_text(landmarks: Landmarks) -> str:
         keys["label"] = landmarks.labels
     text = StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["id", *keys, *"xyz"[:dimension]])
-    for name, points in zip(landmarks.ids, landmarks.points.tolist(), strict=True):
+    further = apart_from(["id", "landmark", "label", *"xyz"], subjects or {})
+    writer.writerow(["id", *keys, *"xyz"[:dimension], *map(as_cell, further)])
+    for name, points, *own in zip(landmarks.ids, landmarks.points.tolist(), *further.values(), strict=True):
         for *key, point in zip(*keys.values(), points, strict=True):
-            writer.writerow(map(as_cell, (name, *key, *point)))
+            writer.writerow(map(as_cell, (name, *key, *point, *own)))
     return text.getvalue()
 
 

@@ -1,6 +1,8 @@
 """Writing landmarks."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from ..._errors import InputError
 from ..._types import PathLike
@@ -29,6 +31,14 @@ def write_landmarks(path: PathLike, landmarks: Landmarks) -> None:
     text = _WRITERS[suffix](landmarks)
     with output_file(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace", newline="")
+
+
+def write_landmark_table(path: PathLike, landmarks: Landmarks, subjects: Mapping[str, Any]) -> None:
+    """Write a ``.csv`` as `write_landmarks` does, with further columns that have a value per specimen."""
+    with output_file(path) as scratch:
+        scratch.write_text(
+            _table.to_text(landmarks, subjects), encoding="utf-8", errors="replace", newline=""
+        )
 
 
 def write_landmark_files(folder: PathLike, landmarks: Landmarks, suffix: str, *, overwrite: bool) -> None:

@@ -68,8 +68,8 @@ def driving_cases(checks: ModelChecks, retests: Retests) -> Picture:
 
 def quantile_plots(tails: Tails, alpha: float) -> Picture:
     caption = (
-        "Q-Q plots of the specimens' distances from the mean after each power, against χ². Where a power is "
-        "right, the data (blue) stay among the samples simulated with that power (grey)."
+        "Q-Q plots of the specimens' distances from their group's mean after each power, against χ². "
+        "Where a power is right, the data (blue) stay among the samples simulated with that power (grey)."
     )
     n = len(tails.observed)
     ranks = _some_ranks(n)

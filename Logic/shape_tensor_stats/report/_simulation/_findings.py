@@ -6,6 +6,9 @@ import numpy as np
 
 from ..._types import FloatArray
 from ...shapes import ModelChecks, Retests, share_reaching
+from ._subjects import subject_caveats, subject_findings
+from ._verdict import verdict
+from ._wording import percent
 
 if TYPE_CHECKING:
     from ...shapes import ShapeModel
@@ -21,25 +24,33 @@ def findings(model: "ShapeModel", checks: ModelChecks | None = None) -> list[str
     """Return the main results. Without ``checks``, only what the model itself knows."""
     k, d = model.mean_.shape
     count = model.n_components_
+    rest = (
+        "; the rest is added as noise" if len(model._directions) > count and _kept(model) < 1 - 1e-9 else ""
+    )
     lines = [
+        verdict(model, checks),
         f"The model describes {model.n_specimens_} specimens of {k} landmarks in {d}D by {count} "
-        f"component{'s' * (count > 1)}, with {percent(model.explained_variance_ratio_.sum())} of their "
-        "variance."
+        f"component{'s' * (count > 1)}, with {percent(_kept(model))} of their variance{rest}.",
+        *subject_findings(model),
     ]
     if checks is None or checks._retests is None:
         return [*lines, _power(model)]
-    verdict = _VERDICTS[power_verdict(model, checks)]
-    return [*lines, _gaussianity(checks, checks._retests), f"{_power(model)} {verdict}"]
+    on_power = _VERDICTS[power_verdict(model, checks)]
+    return [*lines, _gaussianity(checks, checks._retests), f"{_power(model)} {on_power}"]
+
+
+def _kept(model: "ShapeModel") -> float:
+    return float(model.explained_variance_ratio_.sum())
 
 
 def caveats(model: "ShapeModel", checks: ModelChecks | None = None) -> list[str]:
     """Return what a reader must know before relying on the model."""
-    n, count, kept = model.n_specimens_, model.n_components_, model.explained_variance_ratio_.sum()
-    lines = []
-    if kept < _MOST_OF_THE_VARIANCE:
+    n, count, kept = model.n_specimens_, model.n_components_, _kept(model)
+    lines = subject_caveats(model)
+    if len(model._directions) == count and kept < _MOST_OF_THE_VARIANCE:
         lines.append(
             f"Simulated shapes lack the other {percent(1 - kept)} of the variance, so they are more alike "
-            "than real ones. More components keep more of it, but weaken the test and the fit of α."
+            "than real ones. The default model, with no number of components or tolerance, keeps it all."
         )
     if n < _SMALL_SAMPLE:
         lines.append(
@@ -59,14 +70,12 @@ def caveats(model: "ShapeModel", checks: ModelChecks | None = None) -> list[str]
             "A case that drives a non-Gaussian direction may be natural variation, a landmarking error or a "
             "member of another group. Look at it before removing it."
         )
-    elif checks is not None and checks.tests:
+    if model._is_papers:
         lines.append(
-            "The test finds outliers well, but can miss subgroups. Look for them in the score plots."
+            "The paper's model is one population, symmetric about its mean: it cannot imitate groups or a "
+            "one-sided skew, and where size varies much it gives small shapes the deformations of large ones."
         )
-    lines.append(
-        "The model is one population, symmetric about its mean: it cannot imitate subgroups or a one-sided "
-        "skew. Simulated shapes carry no information beyond that of the specimens."
-    )
+    lines.append("Simulated shapes carry no information beyond that of the specimens.")
     return lines
 
 
@@ -107,7 +116,8 @@ _VERDICTS = {
     "populations simulated with it.",
     "too strong": "The power is too strong: nearly all populations simulated with it are more extreme than "
     "the data.",
-    "not needed": "There is no clear evidence that these data need a power; a Gaussian model would do.",
+    "not needed": "There is no clear evidence that these data need a power.",
+    "structure": "The model's groups, covariates or sizes account for the departure from a Gaussian.",
     "unused": "So the simulated shapes do not imitate the way in which the data depart from a Gaussian.",
 }
 
@@ -116,21 +126,15 @@ def power_verdict(model: "ShapeModel", checks: ModelChecks) -> str:
     """Return whether the radial power helps, as a key of the sentences above."""
     heavy_tailed = model.alpha_interval_ is not None and model.alpha_interval_[1] < 1
     departs = is_rejected(checks) or heavy_tailed
-    if model.alpha_ == 1:
-        return "unused" if departs else "not needed"
     least = min(tail_shares(checks)[name]["model"] for name in checks.tests)
+    if model.alpha_ == 1:
+        imitated = not model._is_papers and not heavy_tailed and least > _LEVEL_EACH
+        return ("structure" if imitated else "unused") if departs else "not needed"
     if least >= 1 - _LEVEL_EACH:
         return "too strong"
     if not departs:
         return "not needed"
     return "helps" if least > _LEVEL_EACH else "not enough"
-
-
-def percent(share: float) -> str:
-    """Round a share, but never to all or nothing when it is neither."""
-    if 0.995 <= share < 1 - 1e-9:
-        return "over 99%"
-    return "under 1%" if 1e-9 < share <= 0.005 else f"{share:.0%}"
 
 
 def _gaussianity(checks: ModelChecks, retests: Retests) -> str:
@@ -158,5 +162,8 @@ def _power(model: "ShapeModel") -> str:
         if model.alpha_interval_[0] == 1:
             interval = "estimate at its limit, as the data's tails are lighter than a Gaussian's"
         detail = interval if model.alpha is None else f"{how}; calibrated {interval}"
-    meaning = "is the Gaussian model" if model.alpha_ == 1 else "gives heavier tails than a Gaussian has"
-    return f"The radial power is α = {model.alpha_:.2f} ({detail}), which {meaning}."
+    meaning = (
+        "gives the tails of a Gaussian" if model.alpha_ == 1 else "gives heavier tails than a Gaussian has"
+    )
+    within = " within groups" * bool(model.groups_)
+    return f"The radial power{within} is α = {model.alpha_:.2f} ({detail}), which {meaning}."

@@ -1,14 +1,16 @@
 """The numbers of a simulation, for ``summary.json`` and the tables."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..._types import FloatArray
 from ...io import write_table
 from ...shapes import GaussianityTest, ModelChecks, Retests, share_reaching
 from ._findings import direction_p_values, power_verdict, tail_shares
+from ._subjects import subject_results
+from ._verdict import passes, realism_of
 
 if TYPE_CHECKING:
     from ...shapes import ShapeModel
@@ -17,7 +19,10 @@ _MOST_DIRECTIONS = 20
 
 
 def results(model: "ShapeModel", checks: ModelChecks | None) -> dict[str, Any]:
+    realism = realism_of(model, checks)
     numbers = {
+        "realism": realism and {"passes": passes(realism, checks)} | asdict(realism),
+        "method": "paper" if model._is_papers else "mixture",
         "n_specimens": model.n_specimens_,
         "n_landmarks": len(model.mean_),
         "dimension": model.mean_.shape[1],
@@ -28,6 +33,7 @@ def results(model: "ShapeModel", checks: ModelChecks | None) -> dict[str, Any]:
         "explained_variance_ratio": model.explained_variance_ratio_,
         "alpha": model.alpha_,
         "alpha_interval": model.alpha_interval_,
+        **subject_results(model),
     }
     if checks is None:
         return numbers
@@ -43,8 +49,9 @@ def results(model: "ShapeModel", checks: ModelChecks | None) -> dict[str, Any]:
     return numbers | _tests(checks, checks._retests) | {"power": power}
 
 
-def write_scores(path: Path, ids: list[str], scores: FloatArray) -> None:
-    write_table(path, {"id": ids} | {f"PC{j}": column for j, column in enumerate(scores.T, start=1)})
+def write_scores(path: Path, checks: ModelChecks) -> None:
+    scores = {f"PC{j}": column for j, column in enumerate(checks.scores.T, start=1)}
+    write_table(path, {"id": checks.ids, **scores} | ({"group": checks.groups} if checks.groups else {}))
 
 
 def _tests(checks: ModelChecks, retests: Retests) -> dict[str, Any]:

@@ -1,12 +1,13 @@
 """Simulated shapes, their model and its report, written to a folder."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ... import io
 from ..._checks import check_count
 from ..._progress import Progress, advance, stages, tracked
-from ..._types import FloatArray, PathLike
+from ..._types import Array, FloatArray, PathLike
 from ...io import output_folder
 from ...shapes import ModelChecks
 from .._page import Page, Section, write_report
@@ -14,6 +15,8 @@ from .._templates._synthesis import resume_key, write_synthesis
 from ._findings import caveats, findings
 from ._results import results, write_scores
 from ._sections import check_sections, shape_sections
+from ._subjects import drawn_for, subject_sections
+from ._verdict import realism_of, verdict_section
 
 if TYPE_CHECKING:
     from ...shapes import ShapeModel, Template
@@ -21,7 +24,8 @@ if TYPE_CHECKING:
 NAME = "simulate"
 _REFERENCE = (
     "Koch, Marron and Chen (2003), Simulation of non-Gaussian populations of images. "
-    "Unlike the paper, the power is by default calibrated by simulation and the covariance is matched."
+    "By default, unlike in the paper, size is modelled apart from shape, all the variance is kept, and the "
+    "power is calibrated by simulation and acts within groups."
 )
 
 
@@ -31,6 +35,8 @@ def save_simulation(
     *,
     count: int = 100,
     seed: int = 0,
+    group: object = None,
+    covariates: Mapping[str, Any] | None = None,
     checks: ModelChecks | None = None,
     template: "Template | None" = None,
     progress: Progress = None,
@@ -43,37 +49,46 @@ def save_simulation(
     Parameters
     ----------
     seed : without a template, the shapes are ``model.sample(count, seed)``.
-    checks : from `shapes.check_model`. They fill the report, and add ``training_scores.csv``.
+    group, covariates : whom to draw for, as in `shapes.ShapeModel.sample`. If the model has named groups or
+        covariates, ``shapes.csv`` and ``subjects.csv`` give those of each shape.
+    checks : from `shapes.check_model`. They judge the model, and add ``training_scores.csv``.
     template : warp it to each shape, into ``images/``, ``labels/`` and ``models/``. The shapes are then in
         the template's place, as the true landmarks of those files, and an interrupted run resumes.
     """
     check_count(count, "count")
     check_count(seed, "seed", minimum=0)
-    points = model.sample(count, seed)
+    whom: dict[str, Any] = {"group": group, "covariates": covariates}
+    points, subjects = model.sample_with_subjects(count, seed, **whom)
     if checks is not None:
         checks._require_model(model)
+        model = model._judged(checks.realism)
     digits = max(4, len(str(count)))
     ids = [f"sim_{number:0{digits}d}" for number in range(1, count + 1)]
     warping, writing, drawing = stages(progress, 0 if template is None else 50 * count, count, 300)
-    key = None if template is None else resume_key(model, template, ids, seed=seed)
+    key = None if template is None else resume_key(model, template, ids, seed=seed, **whom)
     with output_folder(out, NAME, resume_key=key) as folder:
         found, cautions, numbers = findings(model, checks), caveats(model, checks), results(model, checks)
         shown, synthesis = points, None
-        if template is None:
-            found.append(f"{count} shape{'s were' if count > 1 else ' was'} simulated from the model.")
-        else:
-            synthesis = write_synthesis(folder, model, template, ids, seed=seed, progress=warping)
+        if template is None or group is not None or covariates:
+            found.append(drawn_for(count, group, covariates))
+        if template is not None:
+            synthesis = write_synthesis(folder, model, template, ids, seed=seed, progress=warping, **whom)
             points, shown = synthesis.drawn.points, synthesis.drawn.unplaced
             found += synthesis.findings
             cautions += synthesis.caveats
             numbers["synthesis"] = synthesis.results
-        _write_shapes(folder, model, points, ids, writing)
+        _write_shapes(folder, model, points, ids, subjects, writing)
         _write_model(folder, model, checks)
 
         def sections() -> list[Section]:
-            first = [] if synthesis is None else [synthesis.section()]
-            last = [] if checks is None else check_sections(model, checks)
-            return [*first, *shape_sections(model, checks, shown), *last]
+            realism = realism_of(model, checks)
+            return [
+                *([] if realism is None else [verdict_section(realism, checks)]),
+                *([] if synthesis is None else [synthesis.section()]),
+                *shape_sections(model, checks, shown),
+                *subject_sections(model, checks),
+                *([] if checks is None else check_sections(model, checks)),
+            ]
 
         page = Page("Shape simulation", found, cautions, sections, _REFERENCE)
         write_report(folder, NAME, page, {"count": count, **numbers})
@@ -81,10 +96,17 @@ def save_simulation(
 
 
 def _write_shapes(
-    folder: Path, model: "ShapeModel", points: FloatArray, ids: list[str], progress: Progress
+    folder: Path,
+    model: "ShapeModel",
+    points: FloatArray,
+    ids: list[str],
+    subjects: Mapping[str, Array],
+    progress: Progress,
 ) -> None:
     labels = model.landmark_labels_
-    io.write_landmarks(folder / "shapes.csv", io.Landmarks(points, ids, labels))
+    io.write_landmark_table(folder / "shapes.csv", io.Landmarks(points, ids, labels), subjects)
+    if subjects:
+        io.write_table(folder / "subjects.csv", {"id": ids} | io.apart_from(["id"], subjects))
     if points.shape[2] == 3:
         for name, shape in tracked(zip(ids, points, strict=True), len(ids), progress):
             io.write_landmarks(folder / "shapes" / f"{name}.mrk.json", io.Landmarks(shape, [name], labels))
@@ -95,4 +117,4 @@ def _write_model(folder: Path, model: "ShapeModel", checks: ModelChecks | None) 
     mean = io.Landmarks(model.mean_, ["mean"], model.landmark_labels_)
     io.write_landmarks(folder / ("mean.mrk.json" if model.mean_.shape[1] == 3 else "mean.csv"), mean)
     if checks is not None:
-        write_scores(folder / "training_scores.csv", checks.ids, checks.scores)
+        write_scores(folder / "training_scores.csv", checks)

@@ -9,7 +9,8 @@ from ...shapes import ModelChecks, Retests, share_reaching
 from .._figures import Picture
 from .._page import Section, Table
 from . import _check_figures, _shape_figures
-from ._findings import direction_p_values, percent, tail_shares
+from ._findings import direction_p_values, tail_shares
+from ._wording import percent
 
 if TYPE_CHECKING:
     from ...shapes import ShapeModel

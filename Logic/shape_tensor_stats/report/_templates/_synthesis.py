@@ -2,7 +2,7 @@
 
 import hashlib
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextvars import Context
 from dataclasses import dataclass
 from functools import partial
@@ -42,9 +42,11 @@ class Synthesis:
     results: dict[str, Any]
 
 
-def resume_key(model: "ShapeModel", template: Template, ids: Sequence[str], *, seed: int) -> str:
+def resume_key(model: "ShapeModel", template: Template, ids: Sequence[str], *, seed: int, **whom: Any) -> str:
     """Return a digest of all that decides the files of `write_synthesis`."""
-    digest = hashlib.sha256(repr((__version__, list(ids), seed, model.align, _parts(template))).encode())
+    digest = hashlib.sha256(
+        repr((__version__, list(ids), seed, model.align, _parts(template), whom)).encode()
+    )
     arrays: list[Array] = [model.mean_, model.sample(len(model.components_), seed), template.landmarks]
     for volume in filter(None, (template.image, template.labels)):
         arrays += [volume.data, volume.affine]
@@ -64,15 +66,20 @@ def write_synthesis(
     *,
     seed: int,
     progress: Progress,
+    **whom: Any,
 ) -> Synthesis:
-    """Warp the template to a simulated shape per id. Cases that are already in ``folder`` are kept."""
+    """Warp the template to a shape per id, drawn for ``whom``. Cases already in ``folder`` are kept."""
     drawing, checking, warping = stages(progress, 5, 1, 90)
-    drawn = draw_shapes(model, template, len(ids), random_state=seed, progress=drawing)
+    drawn = draw_shapes(model, template, len(ids), random_state=seed, progress=drawing, **whom)
     volumes: dict[str, LabelVolumes] = {}
     for name in tracked(ids, len(ids), checking):
         if all((folder / _FILES[part].format(name)).is_file() for part in _parts(template)):
             volumes[name] = _volumes_of_file(folder / _FILES["labels"].format(name))
-    tasks = [(name, shape) for name, shape in zip(ids, drawn.points, strict=True) if name not in volumes]
+    tasks = [
+        (name, drawn.points[n], {key: values[n] for key, values in drawn.subjects.items()})
+        for n, name in enumerate(ids)
+        if name not in volumes
+    ]
     for name, files, measured in map_tasks(partial(_encoded_case, template), tasks, progress=warping):
         for path, content in files.items():
             with output_file(folder / path) as scratch:
@@ -84,9 +91,8 @@ def write_synthesis(
         for value in _label_volumes(template.labels)
     }
     columns = {"id": ids, "redraws": drawn.redraws, "smallest_jacobian": drawn.smallest_jacobians}
-    write_table(
-        folder / "cases.csv", columns | {f"label_{value}_mm3": mm3 for value, mm3 in by_label.items()}
-    )
+    columns |= {f"label_{value}_mm3": mm3 for value, mm3 in by_label.items()}
+    write_table(folder / "cases.csv", columns | io.apart_from(columns, drawn.subjects))
     section = partial(synthesis_section, template, drawn, ids, by_label, None)
     advance(progress, 1.0)
     return Synthesis(
@@ -103,10 +109,10 @@ def _parts(template: Template) -> list[str]:
 
 
 def _encoded_case(
-    template: Template, task: tuple[str, FloatArray]
+    template: Template, task: tuple[str, FloatArray, Mapping[str, Any]]
 ) -> tuple[str, dict[str, bytes], LabelVolumes]:
     """Return a case's files as bytes: a worker then does the compression, and needs no shared disk."""
-    name, shape = task
+    name, shape, subject = task
     case = template.warp(shape)
     files = {}
     with tempfile.TemporaryDirectory() as scratch:
@@ -114,8 +120,16 @@ def _encoded_case(
             path = _FILES[part].format(name)
             write = io.write_surface if part == "model" else io.write_volume
             write(Path(scratch, path), getattr(case, part))
-            files[path] = Path(scratch, path).read_bytes()
+            content = Path(scratch, path).read_bytes()
+            files[path] = content if part == "model" else _with_keys(content, subject)
     return name, files, _label_volumes(case.labels)
+
+
+def _with_keys(nrrd: bytes, subject: Mapping[str, Any]) -> bytes:
+    """Add a line such as ``subject_age:=70.0`` to the header for the group and each covariate."""
+    lines = (f"subject_{name.replace(':', '_')}:={value}" for name, value in subject.items())
+    keys = "".join("\n" + " ".join(line.split()) for line in lines)
+    return nrrd.replace(b"\n\n", keys.encode(errors="replace") + b"\n\n", 1)
 
 
 def _volumes_of_file(path: Path) -> LabelVolumes:

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._types import FloatArray
-from ..._volume import apply_affine
 from ...io import counted, listed
 from ...shapes import DrawnShapes, Template
 from ._wording import mean_and_sd, spread_text
@@ -61,7 +60,8 @@ def results(drawn: DrawnShapes, volumes: Mapping[int, FloatArray]) -> dict[str, 
 
 
 def _bias(model: "ShapeModel", drawn: DrawnShapes) -> str:
-    placement = drawn.placement
-    variance = model.explained_variance_.sum() * np.linalg.det(placement) ** (2 / 3)
-    kept = ((drawn.points - apply_affine(placement, model.mean_)) ** 2).sum(axis=(1, 2)).mean() / variance
+    variance = model.explained_variance_.sum()
+    if len(model._directions) > model.n_components_:  # the minor components are drawn too
+        variance /= model.explained_variance_ratio_.sum()
+    kept = ((drawn.unplaced - model.mean_) ** 2).sum(axis=(1, 2)).mean() / variance
     return f"their variance about the mean shape is {kept:.0%} of the model's"

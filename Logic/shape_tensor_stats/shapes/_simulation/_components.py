@@ -43,11 +43,14 @@ def superimpose(specimens: FloatArray, align: str) -> tuple[FloatArray, float]:
     return alignment.aligned * (size if align == "similarity" else 1), size
 
 
-def principal_components(aligned: FloatArray) -> Components:
-    """Return every component that stands above rounding error, by SVD of the centred specimens."""
+def principal_components(aligned: FloatArray, *, beside: float | np.floating = 0.0) -> Components:
+    """Return every component that stands above rounding error, by SVD of the centred specimens.
+
+    ``beside`` is the norm of the numbers that they were computed from, if that is larger than their own.
+    """
     mean = aligned.mean(axis=0)
     u, lengths, vt = np.linalg.svd((aligned - mean).reshape(len(aligned), -1), full_matrices=False)
-    rank = np.count_nonzero(lengths > 1e-10 * np.linalg.norm(aligned))
+    rank = np.count_nonzero(lengths > 1e-10 * np.maximum(np.linalg.norm(aligned), beside))
     # Signs are set by the scores, which unlike the modes do not turn with the specimens.
     signs = np.sign(u[np.abs(u[:, :rank]).argmax(axis=0), np.arange(rank)])
     modes = (signs[:, None] * vt[:rank]).reshape(rank, *mean.shape)
@@ -69,7 +72,12 @@ def choose_count(components: Components, asked: int | None, tolerance: float | N
     if tolerance is not None:
         errors = reconstruction_errors(components.scores, len(components.mean))
         return int(np.argmax(errors <= tolerance)) + 1
-    enough = int(np.searchsorted(np.cumsum(components.ratios), ENOUGH_VARIANCE)) + 1
+    return usual_count(components.variances, n)
+
+
+def usual_count(variances: FloatArray, n: int) -> int:
+    """Return how many components of these falling variances the default rule takes, for ``n`` specimens."""
+    enough = int(np.searchsorted(np.cumsum(variances / variances.sum()), ENOUGH_VARIANCE)) + 1
     return min(enough, max(1, n // SPECIMENS_PER_COMPONENT), MOST_COMPONENTS)
 
 

@@ -11,14 +11,14 @@ import scipy
 from ..._parallel import map_blocks
 from ..._progress import Progress
 from ..._types import FloatArray
-from ._sphering import radii, sphere
+from ._sphering import radii, sphere_within
 
 LOWEST_FITTED = 0.2
 LOWEST_GIVEN = 0.1
 _GRID = np.linspace(LOWEST_FITTED, 1, 9)
 _FINE_GRID = np.linspace(LOWEST_FITTED, 1, 161)
 _BLOCK_VALUES = 2**16
-_calibrations: dict[tuple[int, int], FloatArray] = {}
+_calibrations: dict[tuple[tuple[int, ...], int], FloatArray] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ def radial_power(vectors: FloatArray, power: float) -> FloatArray:
     return vectors * np.where(lengths > 0, lengths, 1) ** (power - 1)
 
 
-def fit_law(sphered: FloatArray, alpha: float, *, match_covariance: bool) -> RadialLaw:
+def fit_radial(sphered: FloatArray, alpha: float, *, match_covariance: bool = True) -> RadialLaw:
     """Return eq. 16 for the sphered scores (n, k), followed if asked by the map back to covariance I."""
     variances, axes = np.linalg.eigh(np.atleast_2d(np.cov(radial_power(sphered, alpha).T)))
     gains = _variances_after_power(variances, 1 / alpha) ** -0.5 if match_covariance else 1.0
@@ -60,30 +60,35 @@ def papers_alpha(sphered: FloatArray) -> float:
     return float(_FINE_GRID[np.argmin(misfits)])
 
 
-def calibrated_alpha(sphered: FloatArray, progress: Progress = None) -> tuple[float, tuple[float, float]]:
-    """Return a median-unbiased α and its 95% interval.
+def calibrated_alpha(
+    sphered: FloatArray, sizes: tuple[int, ...], progress: Progress = None
+) -> tuple[float, tuple[float, float]]:
+    """Return a median-unbiased α and its 95% interval, for rows that come in groups of these ``sizes``.
 
     Sphering fixes the mean squared length, so the mean length falls as the tails grow heavier. The estimate
     is the α at which simulated samples of this size, sphered alike, have the data's mean length as their
     median; the interval holds the α at which it lies among their central 95%.
     """
-    n, k = sphered.shape
-    if (n, k) not in _calibrations:
-        _calibrations[n, k] = _mean_length_quantiles(n, k, progress)
-    observed = radii(sphere(sphered)).mean()
-    lower, estimate, upper = (float(np.interp(observed, curve, _FINE_GRID)) for curve in _calibrations[n, k])
+    key = sizes, sphered.shape[1]
+    if key not in _calibrations:
+        _calibrations[key] = _mean_length_quantiles(*key, progress)
+    observed = radii(sphere_within(sphered, sizes)).mean()
+    lower, estimate, upper = (float(np.interp(observed, curve, _FINE_GRID)) for curve in _calibrations[key])
     return estimate, (lower, upper)
 
 
-def _mean_length_quantiles(n: int, k: int, progress: Progress) -> FloatArray:
+def _mean_length_quantiles(sizes: tuple[int, ...], k: int, progress: Progress) -> FloatArray:
     """Return the 97.5%, 50% and 2.5% points of the mean length along the fine grid of α.
 
     The seeds are fixed, so that α depends on the data alone, and every α sees the same draws.
     """
+    n = sum(sizes)
 
     def simulate(block: slice) -> FloatArray:
         normal = np.random.default_rng(block.start).standard_normal((block.stop - block.start, n, k))
-        return np.stack([radii(sphere(radial_power(normal, 1 / alpha))).mean(axis=1) for alpha in _GRID])
+        return np.stack(
+            [radii(sphere_within(radial_power(normal, 1 / a), sizes)).mean(axis=1) for a in _GRID]
+        )
 
     count = int(np.clip(1e6 / (n * k), 200, 2000))  # large samples vary less, and need fewer
     means = np.hstack(map_blocks(simulate, count, max(1, _BLOCK_VALUES // (n * k)), progress=progress))

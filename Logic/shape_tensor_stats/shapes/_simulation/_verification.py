@@ -13,13 +13,16 @@ from ..._errors import InputError
 from ..._progress import Progress, advance, stages, tracked
 from ..._random import generator
 from ..._types import FloatArray, IntArray, RandomState
-from ._components import MOST_COMPONENTS, principal_components, reconstruction_errors, superimpose
+from ._clusters import find_clusters
+from ._components import MOST_COMPONENTS, Components, principal_components, reconstruction_errors, superimpose
 from ._directions import Directions, find_directions
+from ._fitting import Fit, fit_law, spanning_the_mean
 from ._gaussianity import GaussianityTest, compare_with_null, simulate_statistics
 from ._quality import generalisation, specificity
 from ._radial import chi_squared_levels, radial_power
+from ._realism import SHAPES, Crowd, Realism, judge
 from ._search import CONTRASTS
-from ._sphering import radii, sphere, sphere_span
+from ._sphering import radii, sphere, sphere_span, sphere_within
 
 if TYPE_CHECKING:
     from ._model import ShapeModel
@@ -50,6 +53,7 @@ class Tails:
     """Sorted lengths of sphered scores: the data's (n,), and those of simulated populations (many, n).
 
     ``quantiles`` maps a power to the data's χ² levels (n,) and their envelope (many, n) if it were true.
+    Those are of lengths within groups, where the power acts.
     """
 
     observed: FloatArray
@@ -66,6 +70,8 @@ class ModelChecks:
     ----------
     ids : the specimens' names.
     scores : (n, n_components) their scores.
+    groups : their groups, as `ShapeModel.groups_` names them; None for one population.
+    realism : the verdict on specimens held out of the fit, a `Realism`; None below ten specimens.
     tests : a `GaussianityTest` for ``skewness`` and for ``kurtosis``; empty below six specimens.
     compactness : the share of variance in the first 1, 2, … components.
     generalisation : the distance from a specimen left out of the fit to its copy rebuilt from 1, 2, …
@@ -75,6 +81,8 @@ class ModelChecks:
 
     ids: list[str]
     scores: FloatArray
+    groups: list[str] | None
+    realism: Realism | None
     tests: dict[str, GaussianityTest]
     compactness: FloatArray
     generalisation: FloatArray
@@ -84,6 +92,8 @@ class ModelChecks:
     _aligned: FloatArray
     _retests: Retests | None
     _tails: Tails | None
+    _crowds: tuple[Crowd, Crowd] | None
+    _missed_groups: int  # that the paper's model takes for one population
     _fingerprint: FloatArray
 
     def _require_model(self, model: "ShapeModel") -> None:
@@ -101,7 +111,7 @@ def check_model(
     random_state: RandomState = None,
     progress: Progress = None,
 ) -> ModelChecks:
-    """Test whether a model's training specimens are Gaussian, and how well the model describes them.
+    """Judge a model on specimens held out of its fit, and test whether the specimens are Gaussian.
 
     Runs the checks of Koch, Marron and Chen (2003): the test of Gaussianity, the cases that drive it, and
     the test again without the two leading outliers, after the power transform and on simulated populations.
@@ -110,7 +120,7 @@ def check_model(
     Parameters
     ----------
     model : a fitted `ShapeModel`.
-    points : (n, k, d) the specimens that it was fitted to.
+    points : (n, k, d) the specimens that it was fitted to; with groups or covariates, in the same order.
     ids : their names; by default 1, 2, …
     contrast : ``skewness`` or ``kurtosis``, for the driving cases and the repeated tests.
     n_null : the number of Gaussian samples behind each p-value, at least 99.
@@ -121,35 +131,67 @@ def check_model(
     n, n_landmarks, _ = aligned.shape
     if ids is not None and len(ids) != n:
         raise InputError(f"{len(ids)} ids were given for {n} specimens.")
-    testing, following, validating = stages(progress, 8, 1, 1)
+    testing, following, validating, judging = stages(progress, 8, 1, 1, 6)
     components = principal_components(aligned)
-    count, scores = model.n_components_, components.scores
-    tests, retests = _run_tests(model, aligned, scores, contrast, n_null, rng, testing)
-    tails = _tails(model, scores[:, :count], rng, following) if count <= n - 2 else None
-    normal = rng.standard_normal((_SPECIFICITY_SHAPES, count))
+    count, scores, law = model.n_components_, components.scores, model._law
+    fit = _fitted_again(model, components)
+    tests, retests = _run_tests(model, aligned, scores, fit, contrast, n_null, rng, testing)
+    tails = _tails(model, scores[:, :count], fit, rng, following) if count <= n - 2 else None
+    normal = rng.standard_normal((_SPECIFICITY_SHAPES, max(count, law.width)))
     # The model's own scores, since the sign of a component can differ between two decompositions.
     own = model._scores(aligned)
     spreads = np.sqrt(model.explained_variance_) * np.sign(np.sum(own * scores[:, :count], axis=0))
     unseen = generalisation(scores, min(max(2 * count, 10), scores.shape[1]), n_landmarks, validating)
+    directions = components.modes if model.align == "none" else spanning_the_mean(components)[0]
+    turn = np.tensordot(model._directions, directions, axes=((1, 2), (1, 2)))
+    simulated = law(rng.standard_normal((SHAPES, law.width))) @ turn
+    verdict = judge(components, simulated, model._recipe(count), law.design, model.alpha_, rng, judging)
+    members = {int(row): name for name, rows in fit.law.groups.items() for row in rows}
+    advance(progress, 1.0)
     return ModelChecks(
         ids=[str(name) for name in (range(1, n + 1) if ids is None else ids)],
         scores=own,
+        groups=[members[row] for row in range(n)] if members else None,
+        realism=verdict and verdict[0],
         tests=tests,
         compactness=np.cumsum(components.ratios),
         generalisation=unseen,
-        specificity=specificity(scores, model._law(normal) * spreads, n_landmarks),
-        _gaussian_specificity=specificity(scores, normal * spreads, n_landmarks),
+        specificity=specificity(scores, _leading(model, normal[:, : law.width]) * spreads, n_landmarks),
+        _gaussian_specificity=specificity(scores, normal[:, :count] * spreads, n_landmarks),
         _reconstruction=reconstruction_errors(scores, n_landmarks),
         _aligned=aligned,
         _retests=retests,
         _tails=tails,
+        _crowds=verdict and verdict[1:],
+        _missed_groups=int(find_clusters(scores).max()) + 1 if model._is_papers else 1,
         _fingerprint=_fingerprint_of(model),
     )
 
 
 def _fingerprint_of(model: "ShapeModel") -> FloatArray:
     """Return numbers that differ between any two models that simulate differently."""
-    return np.array([model.alpha_, *model.explained_variance_, *model._law.after.ravel()])
+    spreads = np.linalg.norm(model._law.factors, axis=(1, 2))
+    return np.array([model.alpha_, *model.explained_variance_, *model._law.radial.after.ravel(), *spreads])
+
+
+def _leading(model: "ShapeModel", normal: FloatArray) -> FloatArray:
+    """Return simulated scores of the model's components, in standard deviations."""
+    return model._law(normal)[..., : model.n_components_] / np.sqrt(model.explained_variance_)
+
+
+def _fitted_again(model: "ShapeModel", components: Components) -> Fit:
+    """Return the fit with what the model does not keep of it: each specimen's place within its group."""
+    design = model._law.design
+    fit = fit_law(components, model._recipe(model.n_components_), design, lambda *_: model.alpha_)
+    if design.labels or design.levels:
+        first, again = (
+            np.linalg.norm(x.trend(design.codes, design.matrix), axis=1) for x in (model._law, fit.law)
+        )
+        if not np.allclose(first, again, rtol=0.01, atol=0.01 * first.max()):
+            raise InputError(
+                "Give the specimens in the order of the fit, which their groups and covariates have."
+            )
+    return fit
 
 
 def _training_specimens(model: "ShapeModel", points: ArrayLike) -> FloatArray:
@@ -164,6 +206,7 @@ def _run_tests(
     model: "ShapeModel",
     aligned: FloatArray,
     scores: FloatArray,
+    fit: Fit,
     contrast: str,
     n_null: int,
     rng: np.random.Generator,
@@ -181,20 +224,22 @@ def _run_tests(
         null = simulate_statistics((n, k), name, n_null, rng, progress=next(steps))
         tests[name] = compare_with_null(sphered, name, null)
         simulated[name] = simulate_statistics(
-            (n, model.n_components_),
+            (n, model._law.width),
             name,
             _POPULATIONS,
             rng,
-            distort=lambda normal: model._law(normal)[..., :k],
+            distort=lambda normal: _leading(model, normal)[..., :k],
             progress=next(steps),
         )
     directions = find_directions(sphered, contrast, tests[contrast].projection, progress=next(steps))
     removed = directions.cases[:_LEADING_OUTLIERS]
     rest, _ = superimpose(np.delete(aligned, removed, axis=0), model.align)
     without = _test_afresh(principal_components(rest).scores[:, :k], contrast, n_null, rng, next(steps))
-    standardised = scores[:, : model.n_components_] / np.sqrt(model.explained_variance_)
-    transformed = sphere(radial_power(standardised, model.alpha_)[:, :k])
-    after = compare_with_null(transformed, contrast, tests[contrast].null)
+    transformed = sphere(radial_power(fit.within, model.alpha_)[:, :k])
+    null = tests[contrast].null
+    if transformed.shape[1] < k:
+        null = simulate_statistics(transformed.shape, contrast, n_null, rng)
+    after = compare_with_null(transformed, contrast, null)
     return tests, Retests(contrast, k, directions, removed, without, after, simulated)
 
 
@@ -209,20 +254,24 @@ def _test_afresh(
     return compare_with_null(sphere_span(scores), contrast, null)
 
 
-def _tails(model: "ShapeModel", scores: FloatArray, rng: np.random.Generator, progress: Progress) -> Tails:
-    def lengths(law: Callable[[FloatArray], FloatArray], count: int, step: Progress) -> FloatArray:
-        draws = tracked(range(count), count, step)
-        return np.sort([radii(sphere(law(rng.standard_normal(scores.shape)))) for _ in draws])
+def _tails(
+    model: "ShapeModel", scores: FloatArray, fit: Fit, rng: np.random.Generator, progress: Progress
+) -> Tails:
+    def lengths(
+        law: Callable[[FloatArray], FloatArray], width: int, count: int, sizes: tuple[int, ...]
+    ) -> FloatArray:
+        draws = tracked(range(count), count, next(steps))
+        return np.sort([radii(sphere_within(law(rng.standard_normal((n, width))), sizes)) for _ in draws])
 
-    k, powers = scores.shape[1], _powers_to_show(model.alpha_)
+    (n, k), powers = fit.sphered.shape, _powers_to_show(model.alpha_)
     steps = iter(stages(progress, *[_ENVELOPE_CURVES] * len(powers), _POPULATIONS, _POPULATIONS))
-    observed = np.sort(radii(sphere_span(scores)))
-    quantiles = {}
+    within, quantiles = radii(sphere_within(fit.sphered, fit.sizes)), {}
     for alpha in powers:
-        envelope = lengths(partial(radial_power, power=1 / alpha), _ENVELOPE_CURVES, next(steps))
-        quantiles[alpha] = chi_squared_levels(observed, alpha, k), chi_squared_levels(envelope, alpha, k)
-    gaussian = lengths(np.asarray, _POPULATIONS, next(steps))
-    return Tails(observed, gaussian, lengths(model._law, _POPULATIONS, next(steps)), quantiles)
+        envelope = lengths(partial(radial_power, power=1 / alpha), k, _ENVELOPE_CURVES, fit.sizes)
+        quantiles[alpha] = chi_squared_levels(within, alpha, k), chi_squared_levels(envelope, alpha, k)
+    gaussian = lengths(np.asarray, scores.shape[1], _POPULATIONS, (n,))
+    own = lengths(partial(_leading, model), model._law.width, _POPULATIONS, (n,))
+    return Tails(np.sort(radii(sphere_span(scores))), gaussian, own, quantiles)
 
 
 def _powers_to_show(alpha: float) -> list[float]:

@@ -1,9 +1,10 @@
 """Simulated shapes that a template can be warped to: in its place, and without folds."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,8 +14,9 @@ from ..._parallel import map_tasks
 from ..._progress import Progress
 from ..._random import generator, task_seeds
 from ..._record import warn
-from ..._types import FloatArray, IntArray, RandomState
+from ..._types import Array, FloatArray, IntArray, RandomState
 from ..._volume import apply_affine
+from .._simulation._law import Cases
 from ._folds import FoldCheck
 from ._placement import template_placement
 from ._template import Template
@@ -37,6 +39,7 @@ class DrawnShapes:
     smallest_jacobians : (n,) the least Jacobian determinant of each warp, above 0.
     folds : (k,) how many of the discarded draws folded nearest to each landmark.
     placement : the 4×4 map that took the shapes from the model's space to the template's.
+    subjects : columns of the named ``group`` and the covariates of each case, if the model has any.
     """
 
     points: FloatArray
@@ -44,6 +47,7 @@ class DrawnShapes:
     smallest_jacobians: FloatArray
     folds: IntArray
     placement: FloatArray
+    subjects: dict[str, Array] = field(default_factory=dict)
 
     @property
     def unplaced(self) -> FloatArray:
@@ -57,19 +61,21 @@ def draw_shapes(
     n: int,
     *,
     random_state: RandomState = None,
+    group: object = None,
+    covariates: Mapping[str, Any] | None = None,
     progress: Progress = None,
 ) -> DrawnShapes:
     """Draw ``n`` shapes from a fitted model, in the template's place, drawing again where the warp folds.
 
-    Cases that need no second draw are those of ``model.sample(n, random_state)``, moved by
-    `template_placement`.
+    Cases that need no second draw are those of `ShapeModel.sample` with the same ``random_state``, ``group``
+    and ``covariates``, moved by `template_placement`. A second draw keeps its group and covariates.
     """
     check_count(n, "n")
     placement = template_placement(model, template)
     rng = generator(random_state)
     seed_of_redraws = rng.spawn(1)[0]
-    shapes = model.sample(n, random_state=rng)
-    cases = list(zip(shapes, task_seeds(seed_of_redraws, n), strict=True))
+    shapes, whom = model._draw(n, rng, model._cases(group, covariates))
+    cases = [(shapes[i], whom[[i]], seed) for i, seed in enumerate(task_seeds(seed_of_redraws, n))]
     tasks = [cases[start : start + _CASES_PER_TASK] for start in range(0, n, _CASES_PER_TASK)]
     settle = partial(_settle_all, model, placement, template._fold_check)
     points, jacobians, folds = zip(
@@ -79,17 +85,19 @@ def draw_shapes(
     places = np.bincount([place for places in folds for place in places], minlength=len(template.landmarks))
     if redraws.any():
         warn(f"{redraws.sum()} of {n + redraws.sum()} drawn shapes folded the template and were drawn again.")
-    return DrawnShapes(np.array(points), redraws, np.array(jacobians), places, placement)
+    return DrawnShapes(
+        np.array(points), redraws, np.array(jacobians), places, placement, model._law.columns(whom)
+    )
 
 
 def _settle_all(
-    model: "ShapeModel", placement: FloatArray, check: FoldCheck, cases: list[tuple[FloatArray, int]]
+    model: "ShapeModel", placement: FloatArray, check: FoldCheck, cases: list[tuple[FloatArray, Cases, int]]
 ) -> list[tuple[FloatArray, float, list[int]]]:
     return [_settle(model, placement, check, *case) for case in cases]
 
 
 def _settle(
-    model: "ShapeModel", placement: FloatArray, check: FoldCheck, shape: FloatArray, seed: int
+    model: "ShapeModel", placement: FloatArray, check: FoldCheck, shape: FloatArray, whom: Cases, seed: int
 ) -> tuple[FloatArray, float, list[int]]:
     """Return the first shape that does not fold, its least Jacobian, and where the earlier ones folded."""
     rng = generator(seed)
@@ -100,7 +108,7 @@ def _settle(
         if jacobian > 0:
             return placed, jacobian, folds
         folds.append(landmark)
-        shape = model.sample(1, random_state=rng)[0]
+        shape = model._draw(1, rng, whom)[0][0]
     raise InputError(
         f"{_MOST_DRAWS} simulated shapes in a row folded the template, most often near landmark "
         f"{Counter(folds).most_common(1)[0][0] + 1} (counting from 1). Check that the template's landmarks "
