@@ -61,7 +61,7 @@ def fa_alone():
     def work():
         basis = _hotelling.orthonormal(contrast.residuals(fa[None]))
         _hotelling.observed_shares(basis, contrast.direction)
-        _hotelling.largest_shares(basis, contrast.permutations(PERMUTATIONS, np.random.default_rng(0)))
+        _hotelling.largest_shares(basis, contrast.permutations(PERMUTATIONS, np.random.default_rng(0)).design)
 
     return work
 

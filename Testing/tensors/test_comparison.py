@@ -71,6 +71,22 @@ def test_fa_and_diffusivity_agree_with_scipys_tests_and_permutations(paired):
         assert_allclose(result.tests[name].p_corrected.ravel(), expected, atol=0.04)
 
 
+def test_with_a_covariate_fa_is_permuted_as_freedman_and_lane_do():
+    first, second = groups()
+    age, rng = np.random.default_rng(1).normal(60, 9, 17), np.random.default_rng(5)
+    result = tensors.compare_groups(
+        first, second, 0.5, covariates={"age": age}, n_permutations=20, random_state=5
+    )
+    design, fa = (
+        np.column_stack([np.arange(17) >= 9, np.ones(17), age]),
+        tensors.anisotropy(stack(first + second), 1),
+    )
+    residuals = fa - design[:, 1:] @ np.linalg.lstsq(design[:, 1:], fa)[0]
+    orders = rng.permuted(np.tile(np.arange(17), (20, 1)), axis=1)
+    expected = [plain_t_squared(residuals[..., None], design[order]).max() for order in orders]
+    assert_allclose(result.tests["anisotropy"].maxima ** 2, expected)
+
+
 def test_pairs_allow_for_what_changes_within_them():
     first, second = groups((12, 12))
     dose, sex = np.random.default_rng(0).normal(size=24), list("FM" * 12)

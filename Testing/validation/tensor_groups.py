@@ -95,27 +95,28 @@ Studies of 12 and 12 subjects without a difference, on {anatomy.mask.sum():,} vo
 def turns():
     anatomy, rng, rows = brain(SHARED_DATA), np.random.default_rng(2), []
     white = tensors.scalar_maps(anatomy, 1).anisotropy > 0.5
-    where = np.zeros_like(white)
-    where[LARGE] = white[LARGE]
+    box = np.zeros_like(white)
+    box[LARGE] = True
+    where = box & white
     roots = np.array([tensors.power(scan.tensors[white], 0.5) for scan in five_scans(SHARED_DATA)])
     between_scans = np.median(np.sqrt(roots.var(axis=0, ddof=1).sum(axis=(1, 2)) / 6)) / (0.5 * TISSUE**0.5)
     for noise in (0.04, 0.06, 0.08, 0.1):
-        groups = (subjects(rng, each, 12, 0.5, noise=noise) for each in (anatomy, turned(anatomy, where, 12)))
-        result = tensors.compare_groups(*groups, 0.5, n_permutations=499, random_state=rng)
-        shares = [
-            f"{np.mean(result.tests[name].p_corrected[where] <= 0.05):.0%}"
-            for name in ("tensor", "anisotropy")
-        ]
-        rows.append(
-            [f"{noise:.0%}", *shares, *([" and ".join(c.kinds) for c in result.clusters()] or ["–"])[:1]]
-        )
+        groups = [subjects(rng, each, 12, 0.5, noise=noise) for each in (anatomy, turned(anatomy, where, 12))]
+        rows.append([f"{noise:.0%}"])
+        for mask in (box, None):
+            result = tensors.compare_groups(*groups, 0.5, mask=mask, n_permutations=499, random_state=rng)
+            tensor, fa = (
+                np.mean(result.tests[name].p_corrected[where] <= 0.05) for name in ("tensor", "anisotropy")
+            )
+            rows[-1].append(f"{tensor:.0%} (FA: {fa:.0%})")
+        rows[-1].append(" and ".join(result.clusters()[0].kinds))
     return f"""### A turn of the fibres
 
-In one of two groups of 12, the fibres of {where.sum()} voxels with an FA above 0.5 are turned by 12°. All
-{anatomy.mask.sum():,} voxels of the brain are tested, in one study a row. The target is 80% of the turned voxels. In
-white matter the five real scans differ by a noise of {between_scans:.1%}; people differ by more.
+In one of two groups of 12, the fibres of {where.sum()} voxels with an FA above 0.5 are turned by 12°; one study a row. The
+target is to find 80% of them, which takes noise of about 4%. In white matter the five real scans, errors of
+registration included, differ by {between_scans:.0%}: such data need a larger turn, more subjects or smoothing.
 
-{table(["Noise", "Found by the whole tensor", "By FA", "The largest cluster differs in"], rows)}"""
+{table(["Noise", f"Testing {(box & anatomy.mask).sum():,} voxels", f"Testing all {anatomy.mask.sum():,}", "The groups differ in"], rows)}"""
 
 
 def against_nilearn():

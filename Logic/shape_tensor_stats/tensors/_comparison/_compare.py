@@ -73,8 +73,8 @@ def compare_groups(
     with read_named(images(), length_hint(first) + length_hint(second), mask, normalise, reading) as cohort:
         contrast = contrast or checked_contrast((sizes[0], sizes[1]), covariates, paired)
         shared = _shared_voxels(cohort)
-        directions = contrast.permutations(n_permutations, rng)
-        work = partial(compare_chunk, contrast=contrast, directions=directions, alpha=power)
+        permutations = contrast.permutations(n_permutations, rng)
+        work = partial(compare_chunk, contrast=contrast, permutations=permutations, alpha=power)
         found = _joined(map_tasks(work, cohort.chunks(np.flatnonzero(shared)), progress=testing))
     _check_variation(found.ranks)
     _warn_of_copies(cohort)

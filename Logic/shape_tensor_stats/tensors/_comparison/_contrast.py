@@ -1,10 +1,13 @@
 """The difference between the groups as a direction in the space of subjects, with covariates taken out.
 
-What is permuted is that direction, from which the covariates are then taken out again. So a permutation
-costs one product with the data, however many covariates there are.
+FA and diffusivity are permuted by Freedman and Lane's scheme, as other programs do: the residuals about the
+covariates are shuffled, and the covariates are fitted again. For six elements that would cost a matrix
+inverse for each voxel and permutation. So there the direction is shuffled, and the covariates are taken out
+of it again, which costs nothing. Without covariates the two are the same.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +19,11 @@ from ..._types import FloatArray
 _ELEMENTS = 6
 _FEW_DEGREES = 12  # with fewer, the covariance of six elements is so uncertain that T² finds little
 _NOTHING_LEFT = 1e-6  # of a vector's length, once others are taken out: rounding
+
+
+class Permutations(NamedTuple):
+    design: FloatArray  # (1 + covariates, rows, permutations): the direction, then the covariates
+    adjusted: FloatArray  # (1, rows, permutations): the direction, with the true covariates taken out again
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +55,19 @@ class Contrast:
         rows = values[..., self.sizes[0] :, :] - values[..., : self.sizes[0], :] if self.paired else values
         return rows - self.nuisance @ (self.nuisance.T @ rows)
 
-    def permutations(self, count: int, rng: np.random.Generator) -> FloatArray:
-        """Return (rows, count) directions, with the subjects shuffled or the pairs swapped at random."""
-        copies = np.tile(self.direction, (count, 1))
-        shuffled = (
-            copies * rng.choice((-1, 1), copies.shape) if self.paired else rng.permuted(copies, axis=1)
-        ).T
-        shuffled = shuffled - self.nuisance @ (self.nuisance.T @ shuffled)
-        return np.ascontiguousarray(shuffled / np.maximum(np.linalg.norm(shuffled, axis=0), _NOTHING_LEFT))
+    def permutations(self, count: int, rng: np.random.Generator) -> Permutations:
+        """Shuffle the subjects, or swap within the pairs, ``count`` times."""
+        columns, rows = (
+            np.vstack([self.direction, self.nuisance.T[0 if self.paired else 1 :]]),
+            len(self.direction),
+        )
+        if self.paired:
+            design = columns[..., None] * rng.choice((-1, 1), (count, rows)).T
+        else:
+            design = columns[:, rng.permuted(np.tile(np.arange(rows), (count, 1)), axis=1).T]
+        adjusted = design[0] - self.nuisance @ (self.nuisance.T @ design[0])
+        adjusted /= np.maximum(np.linalg.norm(adjusted, axis=0), _NOTHING_LEFT)
+        return Permutations(np.ascontiguousarray(design), np.ascontiguousarray(adjusted[None]))
 
 
 def checked_contrast(sizes: tuple[int, int], covariates: Covariates | None, paired: bool) -> Contrast:

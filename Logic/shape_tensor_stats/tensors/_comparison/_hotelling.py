@@ -35,15 +35,25 @@ def observed_shares(basis: FloatArray, direction: FloatArray) -> FloatArray:
     return ((direction @ basis) ** 2).sum(axis=0)
 
 
-def largest_shares(basis: FloatArray, directions: FloatArray) -> FloatArray:
-    """Return the largest h among the voxels for each column of ``directions`` (rows, permutations)."""
+def largest_shares(basis: FloatArray, designs: FloatArray) -> FloatArray:
+    """Return the largest h among the voxels for each of ``designs`` (1 + c, rows, permutations).
+
+    Each is a direction, followed for a single element by c covariates that are to be fitted with it.
+    """
     q, rows, voxels = basis.shape
-    largest = np.zeros(directions.shape[1])
-    for start in range(0, voxels, _ROWS // q):
-        block = np.ascontiguousarray(basis[..., start : start + _ROWS // q].swapaxes(1, 2)).reshape(-1, rows)
+    largest = np.zeros(designs.shape[2])
+    at_once = max(_ROWS // (q * len(designs)), 1)
+    for start in range(0, voxels, at_once):
+        block = np.ascontiguousarray(basis[..., start : start + at_once].swapaxes(1, 2)).reshape(-1, rows)
         for first in range(0, len(largest), _PERMUTATIONS):
             batch = slice(first, first + _PERMUTATIONS)
-            products = (block @ directions[:, batch]).reshape(q, len(block) // q, -1)
-            shares = np.einsum("qvb,qvb->vb", products, products)
+            products = block @ designs[..., batch]
+            shares = _sum_of_squares(products[0].reshape(q, len(block) // q, -1))
+            if len(designs) > 1:
+                shares /= np.maximum(1 - _sum_of_squares(products[1:]), 1 - _NEARLY_ALL)
             np.maximum(largest[batch], shares.max(axis=0), out=largest[batch])
     return largest
+
+
+def _sum_of_squares(terms: FloatArray) -> FloatArray:
+    return np.einsum("qvb,qvb->vb", terms, terms)

@@ -10,7 +10,7 @@ from .._matrices._components import dot, squared_norm, to_matrices, to_square
 from .._matrices._spectrum import Spectrum, decompose, principal_direction
 from .._metrics._anisotropy import ordinary_anisotropy
 from .._metrics._coordinates import flat_values
-from ._contrast import Contrast
+from ._contrast import Contrast, Permutations
 from ._hotelling import largest_shares, observed_shares, orthonormal, t_squared
 
 TESTS = ("tensor", "anisotropy", "diffusivity")
@@ -27,7 +27,7 @@ class Tested(NamedTuple):
     ranks: FloatArray  # (voxels,): how many of the six elements vary
 
 
-def compare_chunk(chunk: Chunk, contrast: Contrast, directions: FloatArray, alpha: float) -> Tested:
+def compare_chunk(chunk: Chunk, contrast: Contrast, permutations: Permutations, alpha: float) -> Tested:
     spectrum = decompose(np.stack([components for components, _ in chunk.subjects], axis=1))
     fa, diffusivity = ordinary_anisotropy(spectrum.values), spectrum.values.mean(axis=0)
     unit = diffusivity.mean(axis=0)  # T² ignores it, and no power of the rest overflows
@@ -41,9 +41,10 @@ def compare_chunk(chunk: Chunk, contrast: Contrast, directions: FloatArray, alph
     statistics[1:] = np.copysign(np.sqrt(statistics[1:]), changes)
     angles, evidence = _kinds_of_difference(spectrum, unit, contrast)
     growth = changes[1] / (1 - changes[1] * contrast.sizes[1] / sum(contrast.sizes))
+    designs = permutations.adjusted, permutations.design, permutations.design
     return Tested(
         statistics,
-        t_squared(np.array([largest_shares(each, directions) for each in bases]), contrast.degrees),
+        t_squared(np.array(list(map(largest_shares, bases, designs))), contrast.degrees),
         np.array([growth, changes[0], angles]),
         evidence,
         fa.mean(axis=0),
