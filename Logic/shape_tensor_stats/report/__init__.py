@@ -38,9 +38,7 @@ from ._tensors import (
     save_smoothed,
     save_tracts,
 )
-from ._tensors._changes import AVERAGING as AVERAGING
 from ._tensors._changes import ImageChange as ImageChange
-from ._tensors._changes import change_findings as change_findings
 from ._tensors._changes import measure_change as measure_change
 from ._tensors._changes import save_change as save_change
 from ._tensors._comparison_findings import TEST_NAMES as TEST_NAMES

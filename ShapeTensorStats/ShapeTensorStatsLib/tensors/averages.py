@@ -1,19 +1,16 @@
 """The analyses that average tensors into a new image: the mean, resampling and smoothing."""
 
 import re
-from abc import abstractmethod
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import partial
-from pathlib import Path
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 from slicer.i18n import tr as _
 
 import shape_tensor_stats as sts
-from shape_tensor_stats._progress import Progress
+from shape_tensor_stats import studies
 from shape_tensor_stats._volume import Volume
+from shape_tensor_stats.studies import ChangeResult, MeanResult
 
 from .. import views
 from ..nodes.tables import TABLE, write_table
@@ -22,34 +19,29 @@ from ..nodes.transforms import read_transform
 from ..nodes.volumes import VIRIDIS, read_grid, write_map
 from ..outputs import Outputs
 from .settings import Settings
-from .sources import METRIC, ONE_IMAGE, SEVERAL_IMAGES, TensorAnalysis, image_reader, images_reader
+from .sources import ONE_IMAGE, SEVERAL_IMAGES, TensorAnalysis
 
 if TYPE_CHECKING:
-    from shape_tensor_stats.tensors import MeanImage, TensorImage
+    pass
 
 
-class Average(TensorAnalysis["MeanImage"]):
+class Average(TensorAnalysis[MeanResult]):
     name = "mean"
-    inputs = (*SEVERAL_IMAGES, *METRIC, "weights")
+    study = studies.TENSOR_MEAN
+    sources = (*SEVERAL_IMAGES, "weights")
 
-    def prepare(self, settings: Settings) -> Callable[[Progress], "MeanImage"]:
-        read, weights = images_reader(settings), _weights(settings.weights)
-        options: dict[str, Any] = {"metric": settings.metric, "normalise": settings.normalise}
-        return lambda progress: sts.tensors.mean_image(
-            read(), settings.alpha, weights=weights, **options, progress=progress
-        )
+    def derived(self, settings: Settings) -> dict[str, Any]:
+        return {"weight": _weights(settings.weights)}
 
-    def store(self, result: "MeanImage", settings: Settings, outputs: Outputs) -> None:
-        affine = result.image.affine
-        write_tensors(outputs.node("mean", TENSOR_VOLUME, _("Mean tensors")), result.image)
-        write_map(
-            outputs, "spread", _("Spread about the mean"), Volume(result.spread, affine), colours=VIRIDIS
-        )
-        write_map(outputs, "counts", _("Images with a tensor"), Volume(result.counts, affine))
+    def store(self, result: MeanResult, settings: Settings, outputs: Outputs) -> None:
+        mean, affine = result.mean, result.mean.image.affine
+        write_tensors(outputs.node("mean", TENSOR_VOLUME, _("Mean tensors")), mean.image)
+        write_map(outputs, "spread", _("Spread about the mean"), Volume(mean.spread, affine), colours=VIRIDIS)
+        write_map(outputs, "counts", _("Images with a tensor"), Volume(mean.counts, affine))
         columns: dict[str, ArrayLike] = {
-            "id": result.ids,
-            "weight": result.weights,
-            "distance": result.distances,
+            "id": mean.ids,
+            "weight": mean.weights,
+            "distance": mean.distances,
         }
         write_table(outputs.node("subjects", TABLE, _("Distances from the mean")), columns)
 
@@ -58,79 +50,35 @@ class Average(TensorAnalysis["MeanImage"]):
         views.show_table(outputs["subjects"])
         views.show_volumes(outputs["mean"])
 
-    def numbers(self, result: "MeanImage") -> Iterable[ArrayLike]:
-        return result.image.tensors, result.image.affine, result.distances
+    def numbers(self, result: MeanResult) -> Iterable[ArrayLike]:
+        return result.mean.image.tensors, result.mean.image.affine, result.mean.distances
 
-    def save(self, result: "MeanImage", settings: Settings, folder: Path, progress: Progress) -> None:
-        sts.report.save_mean_image(result, folder, convention=settings.to, progress=progress)
-
-
-@dataclass(frozen=True, eq=False)
-class Change:
-    """An image, what became of it, and the sentences that compare them."""
-
-    source: "TensorImage"
-    image: "TensorImage"
-    findings: list[str]
+    def for_console(self, result: MeanResult) -> Any:
+        return result.mean
 
 
-class _ChangeImage(TensorAnalysis[Change]):
-    verb: str  # in the report, and the role of the new volume
+class _ChangeImage(TensorAnalysis[ChangeResult]):
+    verb: str  # the role of the new volume
 
-    @abstractmethod
-    def operation(self, settings: Settings) -> Callable[..., "TensorImage"]:
-        """Return the package's function, lacking only the image, α, the metric and the progress."""
-
-    def prepare(self, settings: Settings) -> Callable[[Progress], Change]:
-        from shape_tensor_stats.report import change_findings
-        from shape_tensor_stats.tensors import quiet_maps
-
-        read, operation = image_reader(settings.image, settings), self.operation(settings)
-
-        def work(progress: Progress) -> Change:
-            source = read()
-            image = operation(source, settings.alpha, metric=settings.metric, progress=progress)
-            before, after = quiet_maps(source)[0], quiet_maps(image)[0]
-            return Change(
-                source, image, change_findings(self.verb, before, after, settings.alpha, settings.metric)
-            )
-
-        return work
-
-    def store(self, result: Change, settings: Settings, outputs: Outputs) -> None:
+    def store(self, result: ChangeResult, settings: Settings, outputs: Outputs) -> None:
         name = f"{settings.image.GetName()} {self.verb}"
-        write_tensors(outputs.node(self.verb, TENSOR_VOLUME, name), result.image)
+        write_tensors(outputs.node(self.verb, TENSOR_VOLUME, name), result.change.image)
 
     def lay_out(self, settings: Settings, outputs: Outputs) -> None:
         views.set_layout(views.SLICES_AND_3D)
         views.show_volumes(outputs[self.verb])
 
-    def findings(self, result: Change) -> Sequence[str]:
-        return result.findings
+    def numbers(self, result: ChangeResult) -> Iterable[ArrayLike]:
+        return result.change.image.tensors, result.change.image.affine
 
-    def caveats(self, result: Change) -> Sequence[str]:
-        from shape_tensor_stats.report import AVERAGING
-
-        return [AVERAGING]
-
-    def numbers(self, result: Change) -> Iterable[ArrayLike]:
-        return result.image.tensors, result.image.affine
-
-    def save(self, result: Change, settings: Settings, folder: Path, progress: Progress) -> None:
-        getattr(sts.report, f"save_{self.verb}")(
-            result.image,
-            folder,
-            source=result.source,
-            alpha=settings.alpha,
-            metric=settings.metric,
-            convention=settings.to,
-            progress=progress,
-        )
+    def for_console(self, result: ChangeResult) -> Any:
+        return result.change
 
 
 class Resample(_ChangeImage):
     name, verb = "resample", "resampled"
-    inputs = (*ONE_IMAGE, *METRIC, "spacing", "reference", "transform", "reorientation")
+    study = studies.TENSOR_RESAMPLE
+    sources = (*ONE_IMAGE, "spacing", "reference", "transform")
 
     def lacks(self, settings: Settings) -> str | None:
         if lacking := super().lacks(settings):
@@ -141,28 +89,33 @@ class Resample(_ChangeImage):
             return _("The volume is under a transform already. Take it out of that, or choose none here.")
         return None
 
-    def operation(self, settings: Settings) -> Callable[..., "TensorImage"]:
-        grid = read_grid(settings.reference or settings.image)
-        return partial(
-            sts.tensors.resample,
-            spacing=settings.spacing,
-            reference=grid if settings.reference else None,
-            transform=settings.transform and read_transform(settings.transform, grid.data.shape, grid.affine),
-            reorientation=settings.reorientation,
+    def derived(self, settings: Settings) -> dict[str, Any]:
+        return {"spacing": () if settings.spacing is None else (settings.spacing,)}
+
+    def read(self, settings: Settings) -> studies.ResampleInputs:
+        grid = (
+            read_grid(settings.reference or settings.image)
+            if settings.reference or settings.transform
+            else None
+        )
+        return studies.ResampleInputs(
+            **self.images_and_mask(settings),
+            reference=settings.reference and grid,
+            transform=grid
+            and settings.transform
+            and read_transform(settings.transform, grid.data.shape, grid.affine),
         )
 
 
 class Smooth(_ChangeImage):
     name, verb = "smooth", "smoothed"
-    inputs = (*ONE_IMAGE, *METRIC, "sigma")
-
-    def operation(self, settings: Settings) -> Callable[..., "TensorImage"]:
-        return partial(sts.tensors.smooth, sigma=settings.sigma)
+    study = studies.TENSOR_SMOOTH
+    sources = ONE_IMAGE
 
 
-def _weights(text: str) -> list[float] | None:
+def _weights(text: str) -> list[float]:
     try:
-        return [float(word) for word in re.split(r"\s*;\s*|,?\s+", text.strip()) if word] or None
+        return [float(word) for word in re.split(r"\s*;\s*|,?\s+", text.strip()) if word]
     except ValueError:
         raise sts.InputError(
             _("The weights must be numbers with decimal points and spaces between, such as 1 0.5 2.")

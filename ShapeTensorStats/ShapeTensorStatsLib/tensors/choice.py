@@ -1,17 +1,15 @@
 """Choosing α from the data."""
 
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from slicer.i18n import tr as _
 
-import shape_tensor_stats as sts
-from shape_tensor_stats._progress import Progress
+from shape_tensor_stats import studies
 from shape_tensor_stats._volume import Volume
+from shape_tensor_stats.studies import SelectResult
 
 from .. import views
 from ..nodes.plots import GREY, Series, nth_colour, write_chart
@@ -19,65 +17,48 @@ from ..nodes.segments import Segments
 from ..nodes.tables import TABLE, write_table
 from ..nodes.volumes import INFERNO, write_map
 from ..outputs import Outputs
+from ..subjects import SUBJECT_SOURCES, subject_source
 from .maps import write_anisotropy
 from .settings import Settings
-from .sources import SEVERAL_IMAGES, TensorAnalysis, images_reader
+from .sources import SEVERAL_IMAGES, TensorAnalysis
 
 if TYPE_CHECKING:
-    from shape_tensor_stats.tensors import PowerEstimate, PowerMap, ScalarMaps, TensorImage
-
-_ALPHA_STEP = 0.05
+    from shape_tensor_stats.tensors import PowerEstimate
 
 
-@dataclass(frozen=True, eq=False)
-class Choice:
-    """What `tensors.power_map` gave, with the first image and its maps."""
-
-    powers: "PowerMap"
-    image: "TensorImage"
-    maps: "ScalarMaps"
-
-
-class SelectPower(TensorAnalysis[Choice]):
+class SelectPower(TensorAnalysis[SelectResult]):
     name = "select"
-    inputs = (
+    study = studies.TENSOR_SELECT
+    sources = (
         *SEVERAL_IMAGES,
-        *("radius", "step", "min_voxels", "regions", "regions_segments", "lowest_alpha", "highest_alpha"),
+        *SUBJECT_SOURCES,
+        "regions",
+        "regions_segments",
+        "lowest_alpha",
+        "highest_alpha",
     )
     views = ("select_alpha", "overlay")
 
-    def lacks(self, settings: Settings) -> str | None:
-        if settings.highest_alpha - settings.lowest_alpha < 4 * _ALPHA_STEP:
-            return _("Widen the range of powers to try.")
-        return super().lacks(settings)
+    def objection(self, settings: Settings) -> str | None:
+        if lacking := self.lacks(settings):
+            return lacking
+        return self.study.objection(self.options(settings)) and _("Widen the range of powers to try.")
 
-    def prepare(self, settings: Settings) -> Callable[[Progress], Choice]:
-        from shape_tensor_stats.tensors import powers_between, quiet_maps
+    def derived(self, settings: Settings) -> dict[str, Any]:
+        return {"alphas": (settings.lowest_alpha, settings.highest_alpha, studies.SelectSettings.alphas[2])}
 
-        read, regions = images_reader(settings), Segments.of(settings.regions, settings.regions_segments)
+    def read(self, settings: Settings) -> studies.SelectInputs:
+        return studies.SelectInputs(
+            **self.images_and_mask(settings),
+            regions=Segments.of(settings.regions, settings.regions_segments),
+            subjects=subject_source(settings) if settings.repeats else None,
+        )
 
-        def work(progress: Progress) -> Choice:
-            images = read()
-            first = next(iter(images.values()))
-            powers = sts.tensors.power_map(
-                images,
-                radius=settings.radius,
-                step=settings.step,
-                normalise=settings.normalise,
-                alphas=powers_between(settings.lowest_alpha, settings.highest_alpha, _ALPHA_STEP),
-                min_voxels=settings.min_voxels,
-                regions=None if regions is None else regions.on_grid(first.shape, first.affine),
-                progress=progress,
-            )
-            return Choice(powers, first, quiet_maps(first)[0])
-
-        return work
-
-    def first_view(self, result: Choice) -> dict[str, Any]:
+    def first_view(self, result: SelectResult) -> dict[str, Any]:
         """The slider starts at the estimate, and the other tasks take it as their α."""
         return dict.fromkeys(("select_alpha", "alpha"), float(result.powers))
 
-    def store(self, result: Choice, settings: Settings, outputs: Outputs) -> None:
+    def store(self, result: SelectResult, settings: Settings, outputs: Outputs) -> None:
         powers = result.powers
         tried = float(powers.overall.alphas[0]), float(powers.overall.alphas[-1])
         for role, name, data in (
@@ -87,6 +68,8 @@ class SelectPower(TensorAnalysis[Choice]):
         ):
             write_map(outputs, role, name, Volume(data, powers.affine), colours=INFERNO, window=tried)
         estimates = {_("Overall"): powers.overall, **powers.regions}
+        if powers.scan_to_scan is not None:
+            estimates[_("Scan to scan")] = powers.scan_to_scan
         columns: dict[str, ArrayLike] = {
             "region": list(estimates),
             "alpha": [each.alpha for each in estimates.values()],
@@ -100,7 +83,7 @@ class SelectPower(TensorAnalysis[Choice]):
             write_table(outputs.node("interpolation", TABLE, _("Errors of interpolation")), errors)
         _write_profile(powers.overall, outputs)
 
-    def show(self, result: Choice, settings: Settings, outputs: Outputs) -> None:
+    def show(self, result: SelectResult, settings: Settings, outputs: Outputs) -> None:
         write_anisotropy(result.maps, settings.select_alpha, outputs)
 
     def lay_out(self, settings: Settings, outputs: Outputs) -> None:
@@ -116,17 +99,10 @@ class SelectPower(TensorAnalysis[Choice]):
             overlay = outputs["alpha"] if settings.overlay else None
             views.show_volumes(outputs["anisotropy"], foreground=overlay, opacity=1.0, fit=False)
 
-    def described(self, result: Choice) -> Any:
-        return result.powers
-
-    def numbers(self, result: Choice) -> Iterable[ArrayLike]:
+    def numbers(self, result: SelectResult) -> Iterable[ArrayLike]:
         powers = result.powers
         estimates = [each.alpha for each in (powers.overall, *powers.regions.values())]
         return powers.overall.log_likelihood, estimates, result.maps.anisotropy, powers.affine
-
-    def save(self, result: Choice, settings: Settings, folder: Path, progress: Progress) -> None:
-        nifti = settings.to != "nrrd"
-        sts.report.save_power_map(result.powers, folder, image=result.image, nifti=nifti, progress=progress)
 
 
 def _write_profile(estimate: "PowerEstimate", outputs: Outputs) -> None:

@@ -18,15 +18,17 @@ from ..logic import Job, ModuleLogic
 from ..nodes.points import write_hidden_lists
 from ..nodes.provenance import keep_warnings
 from ..nodes.segments import SEGMENTATION, write_segments
+from ..nodes.tables import TABLE, write_table
 from ..nodes.tensors import TENSOR_VOLUME, write_tensors
 from ..outputs import Outputs
 from .averages import Average, Resample, Smooth
 from .choice import SelectPower
 from .fibres import DrawPath, Track
+from .files import keep_file
+from .groups import CompareGroups
 from .maps import MakeMaps, MeasureDistance
 from .settings import Settings
 
-_SEED_SLICE = 20
 _ACROSS_THE_WALL = [[[15.75, 0.75, 0], [23.25, 0.75, 0]]]  # mm, in the sample
 
 
@@ -43,6 +45,7 @@ class TensorPowerMetricsLogic(ModuleLogic[Settings]):
         MeasureDistance(),
         Track(),
         DrawPath(),
+        CompareGroups(),
     )
 
     def chosen_analysis(self) -> Analysis[Settings, Any]:
@@ -83,6 +86,7 @@ class TensorPowerMetricsLogic(ModuleLogic[Settings]):
                 name = Path(Path(path).name.removesuffix(".gz")).stem
                 nodes.append(slicer.mrmlScene.AddNewNodeByClass(TENSOR_VOLUME, name))
                 write_tensors(nodes[-1], image)
+                keep_file(nodes[-1], Path(path), convention)
                 keep_warnings(nodes[-1], assumptions)
             self.change({"images": nodes, "image": nodes[0]})
             views.show_volumes(nodes[0])
@@ -90,13 +94,15 @@ class TensorPowerMetricsLogic(ModuleLogic[Settings]):
         return Job(work, finish)
 
     def make_sample(self, nodes: Outputs) -> Settings:
+        if self.settings.task == "compare":
+            return _sample_groups(nodes)
         hearts, volumes = sts.samples.hearts(), []
         for number, heart in enumerate(hearts, start=1):
             name = _("Synthetic heart {number}").format(number=number)
             volumes.append(nodes.node(f"heart_{number}", TENSOR_VOLUME, name))
             write_tensors(volumes[-1], heart)
         wall = np.asarray(hearts[0].mask)
-        ring = wall & (np.arange(wall.shape[2]) == _SEED_SLICE)
+        ring = sts.samples.heart_ring(hearts[0])
         parts = nodes.node("parts", SEGMENTATION, _("Parts of the heart"))
         wall_id, ring_id = write_segments(
             parts, {_("Wall"): wall, _("Ring of seeds"): ring}, hearts[0].affine
@@ -117,3 +123,22 @@ class TensorPowerMetricsLogic(ModuleLogic[Settings]):
             normalise=True,
             spacing=0.75,
         )
+
+
+def _sample_groups(nodes: Outputs) -> Settings:
+    hearts, columns = sts.samples.heart_groups()
+    volumes = [nodes.node(f"subject_{n}", TENSOR_VOLUME, name) for n, name in enumerate(hearts, start=1)]
+    for volume, heart in zip(volumes, hearts.values(), strict=True):
+        write_tensors(volume, heart)
+    table = nodes.node("subjects", TABLE, _("Synthetic subjects"))
+    write_table(table, columns)
+    views.show_volumes(volumes[0])
+    return Settings(
+        task="compare",
+        images=tuple(volumes),
+        image=volumes[0],
+        subjects=table,
+        group="group",
+        covariate=("age",),
+        normalise=True,
+    )

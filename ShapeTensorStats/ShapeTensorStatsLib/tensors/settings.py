@@ -1,58 +1,58 @@
-"""What the user chooses. Each field has a widget of its name in the form, or is part of a selector's."""
+"""What the user chooses besides the studies' options: where the inputs are, and what is shown."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, make_dataclass
+from typing import Any, Literal
+
+from shape_tensor_stats import studies
 
 from ..settings import Node, Nodes
+from ..subjects import SubjectChoice
+
+SAVING = ("to", "nifti", "format")
+# The studies' options that follow from the settings below, in each analysis's `derived`.
+DERIVED = ("convention", "alphas", "weight", "spacing", "segment", "start", "end", *SAVING)
+
+_declared = {
+    name: (name, option.type, option.default)
+    for study in reversed(studies.STUDIES.values())
+    if study.name.startswith("tensor ")
+    for name, option in studies.options_of(study.settings_class).items()  # type: ignore[arg-type]
+    if name not in DERIVED
+}
+_Options: Any = make_dataclass("_Options", _declared.values(), frozen=True, kw_only=True)
 
 
-@dataclass(frozen=True)
-class Settings:
-    task: Literal["select", "maps", "mean", "resample", "smooth", "distance", "track", "path"] = "select"
-    convention: Literal[None, "fsl", "mrtrix", "dipy", "ants"] = None  # of the files to load
+@dataclass(frozen=True, kw_only=True)
+class Settings(_Options, SubjectChoice):
+    task: Literal["select", "maps", "mean", "resample", "smooth", "distance", "track", "path", "compare"] = (
+        "select"
+    )
+    convention: Literal[None, "fsl", "mrtrix", "dipy", "ants", "tortoise"] = None  # of the files to load
     images: Nodes = ()
     image: Node = None
     mask: Node = None
     mask_segment: str = ""
-    repair: bool = False
-    normalise: bool = False
-    alpha: float = 0.5
-    metric: Literal["power", "procrustes"] = "power"
 
-    radius: float | None = None
-    step: float | None = None
-    min_voxels: int | None = None
     regions: Node = None
     regions_segments: tuple[str, ...] = ()
-    lowest_alpha: float = -1.0
-    highest_alpha: float = 2.0
-
+    lowest_alpha: float = studies.SelectSettings.alphas[0]
+    highest_alpha: float = studies.SelectSettings.alphas[1]
     weights: str = ""
-
     spacing: float | None = None
     reference: Node = None
     transform: Node = None
-    reorientation: Literal["finite-strain", "principal-direction"] = "finite-strain"
-
-    sigma: float = 2.0
-
+    sigma: float = 2.0  # the command has no default, and a spin box needs one
     other: Node = None
-
     seeds: Node = None
     seeds_segment: str = ""
-    seeds_per_voxel: int = 1
-    track_step: float | None = None
-    min_anisotropy: float = 0.2
-    max_angle: float = 45.0
-    min_length: float = 10.0
-    max_length: float = 250.0
-    seed: int = 0
-
+    track_step: float | None = studies.TrackSettings.step
     ends: Node = None
 
     select_alpha: float = 1.0
     overlay: bool = False
     maps_alpha: float = 1.0
     layer: Literal["anisotropy", "colour", "mean_diffusivity"] = "anisotropy"
-    to: Literal["nrrd", "fsl", "mrtrix", "dipy", "ants"] = "nrrd"
-    tract_format: Literal["tck", "trk"] = "tck"
+    test: Literal["tensor", "anisotropy", "diffusivity"] = "tensor"
+    cluster: int = 0  # its number in the table; 0 for none
+    to: Literal["nrrd", "fsl", "mrtrix", "dipy", "ants"] = studies.MeanSettings.to
+    tract_format: Literal["tck", "trk"] = studies.TrackSettings.format

@@ -6,18 +6,20 @@ import numpy as np
 import pytest
 import slicer
 
-from shape_tensor_stats import io, samples, tensors
+from shape_tensor_stats import io, report, samples, tensors
 from shape_tensor_stats._volume import apply_affine
 from ShapeTensorStatsLib.nodes.points import POINT_LIST, write_points
 from ShapeTensorStatsLib.nodes.segments import SEGMENTATION, write_segments
 from ShapeTensorStatsLib.nodes.splines import TRANSFORM, Spline
-from ShapeTensorStatsLib.nodes.tables import read_table
+from ShapeTensorStatsLib.nodes.tables import TABLE, read_table, write_table
 from ShapeTensorStatsLib.nodes.tensors import TENSOR_VOLUME, read_tensors, write_tensors
+from support.plain_tensors import random_image
 from support.slicer_app.contract import AnalysisContract, ModuleContract, apply, assert_same_report
 from support.slicer_app.scenes import TURN, add_node, assert_holds, column, put_under
+from support.tensor_cohorts import subjects, turned
 
 MODULE = "TensorPowerMetrics"
-TASKS = ("select", "maps", "mean", "resample", "smooth", "distance", "track", "path")
+TASKS = ("select", "maps", "mean", "resample", "smooth", "distance", "track", "path", "compare")
 CROP = np.s_[24:36, 13:25, 22:30]
 AFFINE = samples.hearts(1)[0].affine @ [[1, 0, 0, 24], [0, 1, 0, 13], [0, 0, 1, 22], [0, 0, 0, 1]]
 WALLS = [
@@ -105,6 +107,107 @@ class TestPath(Hooks, AnalysisContract):
     task = "path"
 
 
+def two_groups():
+    """Images by name, of which the second ten are turned at one end, and their table."""
+    rng, anatomy = np.random.default_rng(0), replace(random_image(shape=(6, 5, 4)), affine=AFFINE)
+    changed = turned(anatomy, np.indices(anatomy.shape)[0] < 2, 40)
+    changed.tensors[4:] *= 1.2
+    images = [image for each in (anatomy, changed) for image in subjects(rng, each, 10, 0.5, noise=0.03)]
+    names = [f"scan{n}" for n in range(20)]
+    return dict(zip(names, images, strict=True)), {"id": names, "arm": ["a"] * 10 + ["b"] * 10}
+
+
+class TestCompare(Hooks, AnalysisContract):
+    def choose_input(self, app, panel):
+        images, columns = two_groups()
+        nodes, table = [add_tensors(image, name) for name, image in images.items()], add_node(TABLE)
+        write_table(table, columns)
+        panel.ui.task.currentIndex = TASKS.index("compare")
+        panel.ui.images_pattern.text = "scan"
+        panel.ui.image.setCurrentNode(nodes[0])
+        panel.ui.subjects.setCurrentNode(table)
+        app.wait()
+        panel.ui.group.currentIndex, panel.ui.permutations.value = 2, 199
+
+    def alter_input(self, panel):
+        slicer.util.arrayFromVolume(panel.logic.settings.image)[...] *= 1.5
+
+    def test_a_row_jumps_to_its_peak_and_the_slider_sets_the_level(self, app, tmp_path):
+        panel = self.analysed(app)
+        found = panel.logic.result()
+        clusters = found.clusters()
+        assert column(panel.ui.clusters, 3) == [" and ".join(each.kinds) for each in clusters]
+        panel.ui.clusters.setCurrentCell(len(clusters) - 1, 0)
+        for node in slicer.util.getNodesByClass("vtkMRMLSliceNode"):
+            plane = slicer.util.arrayFromVTKMatrix(node.GetSliceToRAS())
+            assert (clusters[-1].peak - plane[:3, 3]) @ plane[:3, 2] == pytest.approx(0, abs=1e-6)
+        shown = slicer.util.arrayFromVolume(panel.logic.outputs()["found"]).T
+        np.testing.assert_array_equal(np.isfinite(shown), found.tests[clusters[-1].test].p_corrected <= 0.05)
+        panel.ui.level.value = 0.001
+        assert column(panel.ui.clusters, 0) == []
+        assert np.isnan(slicer.util.arrayFromVolume(panel.logic.outputs()["found"])).all()
+        panel.logic.save_report(tmp_path)
+        assert io.read_summary(tmp_path)["results"]["level"] == 0.001
+
+
+@pytest.mark.parametrize(
+    ("task", "count", "options", "flags"),
+    [
+        ("select", 3, {"step": 3}, "--step 3"),
+        ("mean", 3, {"weights": "1 2 3"}, "--weight 1 --weight 2 --weight 3"),
+        ("resample", 1, {"spacing": 2.0}, "--spacing 2"),
+        ("smooth", 1, {"sigma": 1.5, "to": "fsl"}, "--sigma 1.5 --to fsl"),
+        ("maps", 1, {"alpha": 0.25}, "--alpha 0.25"),
+        ("distance", 2, {}, ""),
+        ("track", 1, {"min_length": 2, "tract_format": "trk"}, "--min-length 2 --format trk"),
+        ("path", 1, {}, "--start {} {} {} --end {} {} {}".format(*ENDS.ravel())),
+        ("compare", 20, {"group": "arm", "permutations": 99}, "--group arm --permutations 99"),
+    ],
+)
+def test_panel_command_and_rerun_agree(
+    app, panel, run_cli, tmp_path, monkeypatch, task, count, options, flags
+):
+    monkeypatch.setattr(report._page, "_render", lambda page, summary: "")  # other tests draw the pages
+    images, columns = two_groups()
+    paths = [tmp_path / "in" / f"{name}.nii" for name in list(images)[:count]]
+    for path, image in zip(paths, images.values() if task == "compare" else WALLS, strict=False):
+        io.write_tensors(path, image, convention="fsl")
+    io.write_table(table := tmp_path / "in" / "table.csv", columns)
+    nodes, ends = panel.logic.load_files(paths, "fsl"), add_node(POINT_LIST)
+    write_points(ends, ENDS)
+    more = {"distance": {"other": nodes[-1]}, "path": {"ends": ends}, "compare": {"subjects_path": table}}
+    panel.logic.analyse(task, nodes if count > 2 else nodes[0], **options, **more.get(task, {}))
+    panel.logic.save_report(tmp_path / "panel")
+    arguments = [
+        *paths,
+        *flags.split(),
+        "--convention",
+        "fsl",
+        *(["--subjects", table] * (task == "compare")),
+    ]
+    assert run_cli("tensor", task, *arguments, "--out", tmp_path / "command").exit_code == 0
+    again = (
+        "rerun",
+        tmp_path / "panel/summary.json",
+        "--inputs",
+        tmp_path / "in",
+        "--out",
+        tmp_path / "again",
+    )
+    assert run_cli(*again).exit_code == 0
+    for other in ("command", "again"):
+        assert_same_report(tmp_path / "panel", tmp_path / other, keys=("results", "findings", "caveats"))
+
+
+def test_a_loaded_volume_that_was_edited_is_not_taken_for_its_file(app, panel, tmp_path):
+    io.write_tensors(tmp_path / "wall.nrrd", WALLS[0])
+    (node,) = panel.logic.load_files([tmp_path / "wall.nrrd"])
+    slicer.util.arrayFromVolume(node)[...] *= 2
+    panel.logic.analyse("maps", node)
+    expected = 2 * tensors.scalar_maps(WALLS[0], 1).mean_diffusivity
+    np.testing.assert_allclose(panel.logic.result().mean_diffusivity, expected, rtol=1e-5)
+
+
 def test_real_scans_give_the_package_numbers_in_world_space(app, panel, shared_data):
     paths = sorted((shared_data / "tensors/prisma-five-scans/registered").glob("*_tensor.nii.gz"))
     app.click(panel.ui.load_files, answer=paths)
@@ -160,18 +263,6 @@ def test_a_bad_file_among_good_ones_loads_none(app, panel, tmp_path):
     app.click(panel.ui.load_files, answer=[tmp_path / "good.nrrd", tmp_path / "fa.nrrd"])
     assert "fa.nrrd" in panel.frame.message.text
     assert app.data_nodes() == nodes
-
-
-def test_smoothing_gives_the_report_of_the_command(app, panel, run_cli, tmp_path):
-    io.write_tensors(tmp_path / "wall.nrrd", WALLS[0])
-    panel.logic.analyse("smooth", add_tensors(WALLS[0]), alpha=0.25, sigma=1.5, to="fsl")
-    panel.logic.save_report(tmp_path / "panel")
-    options = ["--alpha", "0.25", "--sigma", "1.5", "--to", "fsl"]
-    assert (
-        run_cli("tensor", "smooth", tmp_path / "wall.nrrd", *options, "--out", tmp_path / "command").exit_code
-        == 0
-    )
-    assert_same_report(tmp_path / "panel", tmp_path / "command", keys=("findings", "caveats"))
 
 
 def test_segments_get_their_own_alpha_and_the_map_can_be_laid_over(app, panel):

@@ -22,7 +22,7 @@ from ._findings import CHECK_DIRECTIONS, grid_text, mean_within, metric_text, te
 from ._folder import page_of, write_image
 from ._slices import colour_layer, slices_picture
 
-AVERAGING = (
+_AVERAGING = (
     "Averaging tensors lowers FA where directions differ, and makes neighbouring voxels more alike. Choose α "
     "on the images as they were before."
 )
@@ -80,24 +80,20 @@ def save_smoothed(
     advance(saving, 1.0)
 
 
-def change_findings(verb: str, before: ScalarMaps, after: ScalarMaps, alpha: float, metric: str) -> list[str]:
-    old, new = _statistics(before), _statistics(after)
+@tensor_findings.register
+def _findings(result: ImageChange) -> list[str]:
+    old, new = _statistics(result.before), _statistics(result.after)
     return [
-        f"The tensors were {verb} in {metric_text(alpha, metric)}. The result has "
-        f"{grid_text(after.mask.shape, after.affine)}, and {new['voxels']:,} of them hold a tensor.",
+        f"The tensors were {result.verb} in {metric_text(result.alpha, result.metric)}. The result has "
+        f"{grid_text(result.image.shape, result.image.affine)}, and {new['voxels']:,} of them hold a tensor.",
         f"The mean FA went from {old['mean_fa']:.3f} to {new['mean_fa']:.3f}, and the mean diffusivity from "
         f"{old['mean_diffusivity']:.3g} to {new['mean_diffusivity']:.3g}.",
     ]
 
 
-@tensor_findings.register
-def _findings(result: ImageChange) -> list[str]:
-    return change_findings(result.verb, result.before, result.after, result.alpha, result.metric)
-
-
 @tensor_caveats.register
 def _caveats(result: ImageChange) -> list[str]:
-    return [AVERAGING]
+    return [_AVERAGING]
 
 
 def measure_change(

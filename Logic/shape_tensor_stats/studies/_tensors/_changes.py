@@ -57,7 +57,7 @@ class ResampleSettings(ChangeSettings):
         (), "The new voxel size; give once, or once an axis.", metavar="MM", above=0
     )
     reorientation: Literal["finite-strain", "principal-direction"] = option(
-        "finite-strain", "How the transform turns the tensors."
+        "finite-strain", "How the transform turns the tensors.", label="Turn tensors by"
     )
 
 
@@ -92,7 +92,9 @@ class ResampleStudy(Study[ResampleInputs, ResampleSettings, ChangeResult]):
 
 @dataclass(frozen=True, kw_only=True)
 class SmoothSettings(ChangeSettings):
-    sigma: float = option(REQUIRED, "The standard deviation of the Gaussian weights.", metavar="MM", above=0)
+    sigma: float = option(
+        REQUIRED, "The standard deviation of the Gaussian weights.", metavar="MM", above=0, label="Sigma (mm)"
+    )
 
 
 class SmoothStudy(Study[ImageInputs, SmoothSettings, ChangeResult]):

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from ...tensors import TensorImage
 
 ImageSource: TypeAlias = "Path | TensorImage"
-_READING, _SAVING = "Tensor files", "Saving"
+_READING, _SAVING = "Preparing the tensors", "Saving"
 
 
 def read_alpha(text: str) -> float:
@@ -74,13 +74,21 @@ class ReadingSettings:
         metavar="NAME",
     )
     repair: bool = option(
-        False, "Make faulty tensors positive definite instead of leaving them out.", section=_READING
+        False,
+        "Make faulty tensors positive definite instead of leaving them out.",
+        section=_READING,
+        label="Repair faulty tensors",
     )
 
 
 @dataclass(frozen=True, kw_only=True)
 class CohortSettings(ReadingSettings):
-    normalise: bool = option(False, "Scale the images so that their mean tensors have one norm.")
+    normalise: bool = option(
+        False,
+        "Scale the images so that their mean tensors have one norm.",
+        label="Normalise each volume",
+        section=_READING,
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

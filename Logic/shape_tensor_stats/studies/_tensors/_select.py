@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     pass
 
 
+_BALLS = "Neighbourhoods"
 _MOST_POWERS = 1000  # more only cost time, since the peak is interpolated
 
 
@@ -40,13 +41,28 @@ class SelectInputs(CohortInputs, SubjectInputs):
 @dataclass(frozen=True, kw_only=True)
 class SelectSettings(CohortSettings, MapFormat):
     radius: float | None = option(
-        None, "Of the balls; by default the least with 7 voxels and 30 tensors.", metavar="MM", above=0
+        None,
+        "Of the balls; by default the least with 7 voxels and 30 tensors.",
+        metavar="MM",
+        above=0,
+        label="Radius (mm)",
+        section=_BALLS,
     )
     step: float | None = option(
-        None, "Between the balls' centres; by default every voxel.", metavar="MM", above=0
+        None,
+        "Between the balls' centres; by default every voxel.",
+        metavar="MM",
+        above=0,
+        label="Step (mm)",
+        section=_BALLS,
     )
     min_voxels: int | None = option(
-        None, "The fewest in a ball; by default half of the fullest.", metavar="N", at_least=1
+        None,
+        "The fewest in a ball; by default half of the fullest.",
+        metavar="N",
+        at_least=1,
+        label="Least voxels",
+        section=_BALLS,
     )
     alphas: tuple[float, float, float] = option((-1, 2, 0.05), "The powers to try.", metavar="LOW HIGH STEP")
     pooled: bool = option(
@@ -54,6 +70,7 @@ class SelectSettings(CohortSettings, MapFormat):
         "Give each ball one mean, as the paper does. α then describes anatomy as well as noise.",
         label="One mean for each ball",
         formerly=True,
+        section=_BALLS,
     )
     repeats: str | None = option(
         None,

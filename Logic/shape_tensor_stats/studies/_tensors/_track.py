@@ -27,6 +27,8 @@ from ._common import (
 if TYPE_CHECKING:
     from ..._types import BoolArray
 
+_LIMITS = "Limits"
+
 
 @dataclass(frozen=True, kw_only=True)
 class TrackInputs(ImageInputs):
@@ -38,12 +40,27 @@ class TrackInputs(ImageInputs):
 @dataclass(frozen=True, kw_only=True)
 class TrackSettings(ReadingSettings, MetricSettings, SeedSettings):
     segment: tuple[str, ...] = option((), "Seed only this segment or label; may be repeated.", metavar="NAME")
-    seeds_per_voxel: int = option(1, "More than one lie at random.", metavar="N", at_least=1)
-    step: float | None = option(None, "By default half a voxel.", metavar="MM", above=0)
-    min_anisotropy: float = option(0.2, "Stop below this usual FA.", metavar="FA", below=1)
-    max_angle: float = option(45.0, "Stop at this turn per voxel.", metavar="DEGREES", above=0)
-    min_length: float = option(10.0, "Drop shorter streamlines.", metavar="MM")
-    max_length: float = option(250.0, "Stop at this length.", metavar="MM", above=0)
+    seeds_per_voxel: int = option(1, "More than one lie at random.", metavar="N", at_least=1, section=_LIMITS)
+    step: float | None = option(
+        None, "By default half a voxel.", metavar="MM", above=0, label="Step (mm)", section=_LIMITS
+    )
+    min_anisotropy: float = option(
+        0.2, "Stop below this usual FA.", metavar="FA", below=1, label="Least FA", section=_LIMITS, at_least=0
+    )
+    max_angle: float = option(
+        45.0,
+        "Stop at this turn per voxel.",
+        metavar="DEGREES",
+        above=0,
+        label="Largest turn (°)",
+        section=_LIMITS,
+    )
+    min_length: float = option(
+        10.0, "Drop shorter streamlines.", metavar="MM", label="Shortest (mm)", section=_LIMITS, at_least=0
+    )
+    max_length: float = option(
+        250.0, "Stop at this length.", metavar="MM", above=0, label="Longest (mm)", section=_LIMITS
+    )
     format: Literal["tck", "trk"] = option(
         "tck", "What to write beside the model for Slicer.", section="Saving"
     )
