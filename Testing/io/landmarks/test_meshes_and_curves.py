@@ -135,6 +135,7 @@ def test_a_sliders_table_decides_what_slides(tmp_path):
     np.testing.assert_array_equal(read.points, shapes.slide_semilandmarks(points, [curve]))
     for text, message in [
         ("0,1,2", "counting from 1"),
+        ("NA,2,3\n2,3,4", "line 1"),
         ("1,2,9", "landmark 9"),
         ("1,2,3\n4,2,5", "two curves"),
     ]:

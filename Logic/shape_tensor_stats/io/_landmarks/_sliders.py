@@ -11,7 +11,7 @@ from .._text import read_text
 from ._wording import quoted
 
 _COLUMNS = ("before", "slide", "after")
-_WHOLE = re.compile(r"\+?([0-9]{1,9})(?:[.,]0*)?")
+_NUMBER = re.compile(r"\+?\d+([.,]\d*)?([eE][-+]?\d+)?")
 
 
 def read_sliders(path: PathLike) -> list[list[int]]:
@@ -49,22 +49,27 @@ def _extended(curve: list[int], neighbours: dict[int, tuple[int, int]]) -> list[
 
 def _rows(path: Path) -> list[tuple[int, list[int]]]:
     text = re.sub(r"(?m)^\s*?(#|sep=).*", "", read_text(path, most_bytes=MOST_LANDMARK_BYTES))
-    lines = [(number, _cells(line)) for number, line in enumerate(text.split("\n"), start=1)]
-    lines, order = [line for line in lines if line[1]], [0, 1, 2]
-    while lines and not all(map(_WHOLE.fullmatch, lines[0][1][-3:])):
-        if sorted(names := [cell.lower() for cell in lines.pop(0)[1][-3:]]) == sorted(_COLUMNS):
-            order = [names.index(name) for name in _COLUMNS]
-    if lines and lines[0][1] == ["1", str(len(lines) - 1), "3", "0"]:
+    lines = [(number, cells) for number, line in enumerate(text.split("\n"), 1) if (cells := _cells(line))]
+    # Columns count from the right, since R's row names may have no heading.
+    columns, widths = [-3, -2, -1], (3, 4)
+    while lines and len(list(filter(_NUMBER.fullmatch, lines[0][1]))) < 2:
+        if set(_COLUMNS) <= set(names := [cell.lower() for cell in lines.pop(0)[1]]):
+            columns = [names.index(name) - len(names) for name in _COLUMNS]
+            widths = len(names), len(names) + 1
+    if lines and lines[0][1] == ["1", str(len(lines) - 1), "3", "0"]:  # the header of NTS
         lines.pop(0)
     rows = []
     for number, cells in lines:
-        matches = [match for cell in cells[-3:] if (match := _WHOLE.fullmatch(cell)) and int(match[1])]
-        if len(matches) < 3 or len(cells) > 4 or len(cells) != len(lines[0][1]):
+        is_whole = len(cells) == len(lines[0][1]) and len(cells) in widths
+        values = [
+            float(cells[c].replace(",", ".")) for c in columns if is_whole and _NUMBER.fullmatch(cells[c])
+        ]
+        if len(values) < 3 or not all(value.is_integer() and value >= 1 for value in values):
             raise InputError(
                 f"{path}, line {number}: expected three landmark numbers, counting from 1; found "
                 f"{quoted(' '.join(cells))}."
             )
-        rows.append((number, [int(matches[column][1]) - 1 for column in order]))
+        rows.append((number, [int(value) - 1 for value in values]))
     return rows
 
 

@@ -27,8 +27,10 @@ _CRITERIA: dict[str, Callable[[FloatArray], Criterion]] = {
 }
 _MOST_POINTS = 3000  # the equations are dense: time grows with the cube
 _MOST_ROUNDS = 8  # each with a better mean
-_MOST_STEPS = 40
+_MOST_STEPS = 25
 _SETTLED = 1e-3  # of the mean distance between neighbours
+_STALLED = 0.7  # a round's moves, in those of the one before; unlike shapes would be shuffled for ever
+_WIDEST = 5.0  # of two neighbours' usual distance, beyond which the curve between them is lost
 _CLOSEST = 0.05  # of two neighbours' usual distance; nearer would allow a little less energy, but no spline
 _DAMPING = 1e-9  # for slides that cost nothing, as round a circle
 _LONGEST_STEP = 0.1  # of a curve; farther, a tangent says little
@@ -91,8 +93,12 @@ def _slid(
     progress: Progress,
 ) -> FloatArray:
     specimens = [_Specimen(each, stretches, index) for index, each in enumerate(given)]
-    closest = [_CLOSEST * np.mean(gaps, axis=0) for gaps in zip(*(s.gaps() for s in specimens), strict=True)]
+    closest = [
+        _CLOSEST * np.maximum(np.mean(gaps, axis=0), _SETTLED / len(gaps[0]))
+        for gaps in zip(*(s.gaps() for s in specimens), strict=True)
+    ]
     usual = np.mean([each.places for each in specimens], axis=0)
+    move = np.inf
     for stage in stages(progress, *0.6 ** np.arange(_MOST_ROUNDS)):
         # Left to itself the mean would creep along its curves for ever, so its points keep their places.
         drift = np.mean([each.places for each in specimens], axis=0) - usual
@@ -100,12 +106,15 @@ def _slid(
             [each.points(each.in_order(each.places - drift, closest)) for each in specimens]
         ).mean
         criterion = against(mean)
-        if max(each.slide(criterion, closest) for each in tracked(specimens, len(given), stage)) < _SETTLED:
+        moves = [each.slide(criterion, closest) for each in tracked(specimens, len(given), stage)]
+        earlier, move = move, float(np.mean(moves))
+        if not _SETTLED < move < _STALLED * earlier:
             break
     if jammed := sum(each.is_jammed(closest) for each in specimens):
         warn(
-            f"In {jammed} of {len(given)} specimens, semilandmarks slid up against each other or the end of "
-            "their curve. Check that the curves begin at the same place and run the same way."
+            f"In {jammed} of {len(given)} specimens, semilandmarks slid up against each other or left part of "
+            "their curve bare. Check that the curves begin at the same place and run the same way. If they "
+            "do, cut them at their corners, or do not slide shapes that differ this much."
         )
     advance(progress, 1.0)
     return np.array([each.points(each.places) for each in specimens])
@@ -143,7 +152,8 @@ class _Specimen:
         ]
 
     def is_jammed(self, closest: list[FloatArray]) -> bool:
-        return bool((np.concatenate(self.gaps()) < 1.001 * np.concatenate(closest)).any())
+        gaps = _CLOSEST * np.concatenate(self.gaps()) / np.concatenate(closest)
+        return bool(gaps.min() < 1.1 * _CLOSEST or gaps.max() > _WIDEST)
 
     def slide(self, criterion: Criterion, closest: list[FloatArray]) -> float:
         """Step until no slide along the tangents is left to make. Returns the longest move, in mean gaps."""
@@ -159,7 +169,7 @@ class _Specimen:
             length = np.abs(step * self._per_gap).max()
             share, last = share if length < last else share / 2, length
             self.places = self.places + share * step
-            if share * length < _SETTLED / 10:
+            if share * length < _SETTLED:
                 break
         return float(np.abs((self.places - start) * self._per_gap).max())
 
