@@ -291,7 +291,7 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
 
     def _follow_inputs(self) -> bool:
         """Choose what was just loaded, and drop lost segments. Return whether anything changed."""
-        if chosen := self._preselection.changes(self.logic.settings):
+        if chosen := self._preselection.changes(self.logic.settings, self.logic.chosen_analysis().inputs):
             self.logic.change(chosen)
         if lost := self._binding.lost_segments(self.logic.settings):
             self.logic.change(lost)

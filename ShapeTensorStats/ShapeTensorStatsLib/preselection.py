@@ -1,13 +1,13 @@
 """Chooses what the user has just loaded as the input, and takes the sample's nodes out of the way."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
 from .binding import offered_nodes
 from .outputs import natural_order, our_nodes
-from .settings import Node, Nodes, field_types
+from .settings import Node, Nodes, field_types, nodes_in
 
 _EARLIER = ("pre", "preop", "before", "baseline", "bl", "first", "initial", "start")
 
@@ -34,8 +34,8 @@ class Preselection:
         self._gathered.clear()
         self._by_hand.clear()
 
-    def changes(self, settings: Any) -> dict[str, Any]:
-        """Return what to change in the settings, which the form must be showing."""
+    def changes(self, settings: Any, inputs: Collection[str]) -> dict[str, Any]:
+        """Return what to change in the settings, which the form shows. ``inputs`` are the chosen task's."""
         sample, ours, changes = our_nodes("sample"), our_nodes(), {}
         in_use = any(getattr(settings, name) for names in self._groups for name in names)
         for names in self._groups:
@@ -49,7 +49,8 @@ class Preselection:
             elif widget.isVisibleTo(self._form):
                 new = [node for node in loaded if node not in self._seen[names]]
                 free = all(node in sample for value in values for node in _nodes(value))
-                values = self._choose(names, settings, new, free) or values
+                taken = nodes_in(settings, [name for name in inputs if name not in names])
+                values = self._choose(names, settings, new, free, taken) or values
                 changes |= dict(zip(names, values, strict=True))
             else:
                 continue
@@ -66,15 +67,14 @@ class Preselection:
             self._values[names] = [changes.get(name, getattr(settings, name)) for name in names]
         return changes
 
-    def _choose(self, names: tuple[str, ...], settings: Any, new: list[Any], free: bool) -> list[Any] | None:
-        types = field_types(type(settings))
-        if types[names[0]] is Node:
+    def _choose(
+        self, names: tuple[str, ...], settings: Any, new: list[Any], free: bool, taken: list[Any]
+    ) -> list[Any] | None:
+        if field_types(type(settings))[names[0]] is Node:
             return [new[-1]] if new and (free or names not in self._by_hand) else None
         if not (names in self._gathered or (new and free)):
             return None
         # Files arrive one by one, and the user may give one of them another part, such as the template's.
-        others = [name for name in types if name not in {each for group in self._groups for each in group}]
-        taken = {getattr(settings, name) for name in others if types[name] is Node}
         gathered = self._gathered[names] = [
             node for node in self._gathered.get(names, []) + new if node.GetScene()
         ]

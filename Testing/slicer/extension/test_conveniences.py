@@ -65,6 +65,13 @@ def test_lists_are_ticked_as_they_arrive_but_not_the_template(app):
     assert panel.logic.settings.specimens == lists[1:3]
 
 
+def test_a_volume_that_another_task_uses_stays_ticked(app):
+    walls = tuple(small_studies.add_wall() for _ in range(3))
+    panel = app.open("TensorPowerMetrics")
+    panel.ui.other.setCurrentNode(walls[0])
+    assert panel.logic.settings.images == walls
+
+
 def test_two_occasions_just_loaded_are_told_apart(app):
     before, after = small_studies.add_pairs()
     settings = app.open("MatchedPairOutliers").logic.settings

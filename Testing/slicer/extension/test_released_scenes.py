@@ -46,6 +46,8 @@ def test_a_scene_keeps_its_settings_nodes_and_findings(app, released, module):
         sums = {role: runs.total(contents(node)) for role, node in panel.logic.outputs().items()}
         assert list(differences(run["sums"], sums, rel=1e-5)) == []
         assert [finding for finding in run["findings"] if finding not in words(panel)] == []
+        app.click(panel.frame.show_result)
+        assert panel.frame.message.text == ""
 
 
 def test_a_console_session_still_runs_and_gives_every_role(app, released, module):
