@@ -40,7 +40,9 @@ class CompareGroups(TensorAnalysis[CompareResult]):
 
     def store(self, result: CompareResult, settings: Settings, outputs: Outputs) -> None:
         found = result.comparison
-        write_map(outputs, "anisotropy", _("Mean FA"), Volume(found.mean_anisotropy, found.affine))
+        write_map(
+            outputs, "anisotropy", _("Mean FA"), Volume(found.mean_anisotropy, found.affine), window=(0, 1)
+        )
         for name, test in found.tests.items():
             statistic, p = (Volume(each, found.affine) for each in (test.statistic, test.p_corrected))
             write_map(outputs, f"statistic_{name}", _title(name), statistic, window=_range(test.statistic))

@@ -48,7 +48,7 @@ def choose(panel, task):
     panel.ui.task.currentIndex = TASKS.index(task)
     panel.ui.images_pattern.text = "wall"
     panel.ui.image.setCurrentNode(nodes[0])
-    panel.ui.other.setCurrentNode(nodes[1])
+    panel.ui.other.setCurrentNode(nodes[1] if task == "distance" else None)
     panel.ui.ends.setCurrentNode(ends)
     panel.ui.spacing.value, panel.ui.step.value = 1.2, 3
     return nodes

@@ -128,7 +128,7 @@ def _cluster_table(result: GroupComparison, clusters: list[Cluster]) -> Table:
     columns = {
         "Test": [TEST_NAMES[each.test] for each in clusters],
         "Voxels": [each.voxels for each in clusters],
-        "Peak (R, A, S)": [", ".join(f"{x:.1f}" for x in each.peak) for each in clusters],
+        "Peak (R, A, S)": [",\N{NO-BREAK SPACE}".join(f"{x:.1f}" for x in each.peak) for each in clusters],
         "T² or t": [f"{each.statistic:.1f}" for each in clusters],
         "p": [f"{each.p_corrected:.2g}" for each in clusters],
         "p of three": [f"{each.p_overall:.2g}" for each in clusters],

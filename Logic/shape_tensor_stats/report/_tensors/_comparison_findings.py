@@ -32,13 +32,13 @@ def comparison_findings(result: GroupComparison, level: float) -> list[str]:
             f"{' and '.join(largest.kinds)}: {_changes(largest)} in {second}."
         )
     tests = [
-        f"{TEST_NAMES[name]} in {np.count_nonzero(test.p_corrected <= level):,} "
+        f"{np.count_nonzero(test.p_corrected <= level):,} in {'the ' * (name == 'tensor')}{TEST_NAMES[name]} "
         f"(least {p_text(np.nanmin(test.p_corrected))})"
         for name, test in result.tests.items()
     ]
     lines.append(
-        f"Of {counted(np.count_nonzero(result.mask), 'voxel')}, each test by itself has a corrected p of at "
-        f"most {level:g} in so many: {'; '.join(tests)}."
+        f"Taking each test by itself at a corrected p of {level:g}, these of the "
+        f"{counted(np.count_nonzero(result.mask), 'voxel')} differ: {', '.join(tests)}."
     )
     return [*lines, _design_text(result)]
 

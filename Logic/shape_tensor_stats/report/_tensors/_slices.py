@@ -102,7 +102,7 @@ class _Sheet:
         self._paste(_coloured(np.linspace(*layer.limits, height)[:, None], layer), left, top, 16, height)
         self._draw.rectangle((left, top, left + 16, top + height), outline="black")
         for y, value in zip(np.linspace(top + height, top, 3), np.linspace(*layer.limits, 3), strict=True):
-            self._draw.text((left + 22, y), f"{value:.3g}", "black", self._font, "lm")
+            self._draw.text((left + 22, y), f"{float(f'{value:.3g}'):g}", "black", self._font, "lm")
 
     def label(self, text: str, top: int) -> None:
         from PIL import Image, ImageDraw

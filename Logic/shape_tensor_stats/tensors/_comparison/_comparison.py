@@ -13,6 +13,7 @@ from ._voxels import KINDS
 
 _TIE = 1 - 1e-9  # a permutation that repeats the true groups must count, whatever its rounding
 _NAMED_SHARE = 0.25  # of the evidence, for a kind to be named: lower names noise, higher hides a second cause
+_SHOWN_BY = {"anisotropy": "anisotropy", "diffusivity": "size"}  # what a test's own finding means
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +130,7 @@ class GroupComparison:
                     statistic=float(statistic[peak]),
                     p_corrected=float(p[peak]),
                     p_overall=float(np.mean(least <= p[peak])),
-                    kinds=_kinds(np.sum(evidence, axis=1)),
+                    kinds=_kinds(np.sum(evidence, axis=1), _SHOWN_BY.get(name)),
                     diffusivity=float(growth.mean()),
                     anisotropy=float(change.mean()),
                     angle=float(np.median(angles)),
@@ -162,6 +163,6 @@ def _connected(found: BoolArray, mask: BoolArray) -> list[IntArray]:
     return [places for (places,) in scipy.ndimage.value_indices(labels, ignore_value=0).values()]
 
 
-def _kinds(evidence: FloatArray) -> tuple[str, ...]:
+def _kinds(evidence: FloatArray, shown: str | None) -> tuple[str, ...]:
     enough = min(_NAMED_SHARE * np.maximum(evidence, 0).sum(), evidence.max())
-    return tuple(KINDS[n] for n in np.argsort(-evidence) if evidence[n] >= enough)
+    return tuple(KINDS[n] for n in np.argsort(-evidence) if evidence[n] >= enough or KINDS[n] == shown)
