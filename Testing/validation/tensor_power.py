@@ -38,12 +38,12 @@ The target is agreement within Monte Carlo error: the last column should lie bet
 
 def halves():
     images = two_halves((24, 16, 16))
-    result = tensors.power_map(images, radius=1.5)
+    result, pooled = (tensors.power_map(images, radius=1.5, pooled=each) for each in (False, True))
     indices, differences = np.moveaxis(np.indices(images[0].shape), 0, -1), []
     for centre in np.argwhere(np.isfinite(result.alpha))[::20]:
         ball = np.linalg.norm(indices - centre, axis=-1) <= 1.5
         own = tensors.select_power(np.concatenate([image.tensors[ball] for image in images]))
-        differences.append(abs(own.alpha - result.alpha[tuple(centre)]))
+        differences.append(abs(own.alpha - pooled.alpha[tuple(centre)]))
     rows = [
         [true, f"{np.nanmedian(half):.3f}", f"within {limit}"]
         for true, half, limit in zip((0.2, 0.8), np.split(result.alpha, 2), (0.06, 0.11), strict=True)
@@ -54,7 +54,7 @@ Nine images of 24 × 16 × 16 voxels follow the same model, with another α in e
 
 {table(["True α", "Median of the map", "Target"], rows)}
 
-At {len(differences)} evenly spread voxels, those on the border between the halves included, the map differs
+At {len(differences)} evenly spread voxels, those on the border between the halves included, the pooled map differs
 from `select_power` on the same ball by at most {max(differences):.0e}."""
 
 

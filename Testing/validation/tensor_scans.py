@@ -5,8 +5,9 @@ import json
 import numpy as np
 
 from measuring import SHARED_DATA, table
-from shape_tensor_stats import io, tensors
+from shape_tensor_stats import tensors
 from support.plain_tensors import angles_to_reference, callosal_crossings, read_prisma
+from support.tensor_cohorts import five_scans
 
 NEEDS_SHARED_DATA = True
 
@@ -20,22 +21,21 @@ the antsDTOrientationTests project."""
 
 
 def selection():
-    folder = SHARED_DATA / "tensors/prisma-five-scans/registered"
-    images = [io.read_tensors(path, convention="mrtrix") for path in sorted(folder.glob("*_tensor.nii.gz"))]
-    results = {voxels: tensors.power_map(images, radius=radius) for voxels, radius in ((7, 3.1), (19, 4.3))}
+    images, cases = five_scans(SHARED_DATA), {"Each voxel's own": False, "One for a ball": True}
+    results = {name: tensors.power_map(images, pooled=pooled) for name, pooled in cases.items()}
     rows = [
         [
-            voxels,
+            name,
             "{:.3f} ({:.3f} to {:.3f})".format(result.overall.alpha, *result.overall.interval),
             "{:.2f} ({:.2f} to {:.2f})".format(*np.nanquantile(result.alpha, (0.5, 0.25, 0.75))),
             ", ".join(f"{share:+.1%}" for share in result.interpolation.swelling),
         ]
-        for voxels, result in results.items()
+        for name, result in results.items()
     ]
-    header = ["Voxels a ball", "Overall α (interval)", "Local median (quartiles)", "Swelling at 0, ½, 1, α"]
+    header = ["Mean", "Overall α (interval)", "Local median (quartiles)", "Swelling at 0, ½, 1, α"]
     return f"""### The choice of α
 
-The five scans, registered. The target is an overall α near 0.4.
+The five scans, registered. Their true α is unknown, so there is no target.
 
 {table(header, rows)}"""
 
