@@ -41,7 +41,9 @@ class Simulate(Analysis[Settings, SimulateResult]):
 
     def lacks(self, settings: Settings) -> str | None:
         if settings.source == "scene" and len(settings.specimens) < 3:
-            return _("Tick at least three point lists, one for each specimen, or press Load sample.")
+            return _(
+                "Tick at least three point lists or models, one for each specimen, or press Load sample."
+            )
         if not getattr(settings, _SOURCES[settings.source]):
             return _("Choose the file or folder to read.")
         if settings.template_landmarks is None and any(getattr(settings, name) for name in TEMPLATE):

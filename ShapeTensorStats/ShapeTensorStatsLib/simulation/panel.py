@@ -43,6 +43,7 @@ class LandmarkShapeSimulationWidget(Panel[LandmarkShapeSimulationLogic]):
         self.ui.alpha_fit.enabled = settings.alpha is None
         outputs = self.logic.outputs(SIMULATE)
         self._show_sliders(read_rows(outputs.get("components")), settings.deviations)
+        self.ui.key.visible = outputs.get("deformed") is None
         self._whom.show(outputs, settings)
         self._follow_browser(outputs.get("simulated_browser"))
         count = self.logic.shown_settings(SIMULATE).count

@@ -19,6 +19,7 @@ from ..nodes.style import show_if
 from ..nodes.surfaces import write_surface
 from ..nodes.volumes import LABEL_VOLUME, SCALAR_VOLUME, write_volume
 from ..outputs import Outputs
+from .meshes import listed_landmarks, write_deformed
 from .settings import Settings
 
 if TYPE_CHECKING:
@@ -30,14 +31,16 @@ COLOURS = {"mean": "#0072B2", "shape": "#F0C000", "model": "#E3B8A0"}
 
 def write_population(study: SimulateResult, outputs: Outputs) -> None:
     """Write the mean shape, and the first simulated shapes as a sequence."""
-    labels = study.model.landmark_labels_
+    some = listed_landmarks(study)
+    labels = study.model.landmark_labels_ and study.model.landmark_labels_[some]
     mean = outputs.node("mean", POINT_LIST, _("Mean shape"))
-    write_points(mean, study.shape_at(np.zeros(study.model.n_components_)), labels)
+    write_points(mean, study.shape_at(np.zeros(study.model.n_components_))[some], labels)
     style_points(mean, COLOURS["mean"], size=1.8)
+    show_if(mean, study.model.triangles_ is None)
 
     def item(shape: FloatArray) -> Any:
         node = slicer.vtkMRMLMarkupsFiducialNode()
-        write_points(node, shape, labels)
+        write_points(node, shape[some], labels)
         node.SetLocked(True)
         return node
 
@@ -72,17 +75,20 @@ def write_shown(study: SimulateResult, settings: Settings, outputs: Outputs) -> 
         mean = model.mean_shape(group=settings.shown_group, covariates=named_values(settings.shown_at))
         chosen, scores = study.in_world(mean), model._scores(mean[None])[0]
     slid = outputs.node("shape", POINT_LIST, _("Shape along the components"))
-    write_points(slid, chosen, model.landmark_labels_)
+    some, as_points = listed_landmarks(study), model.triangles_ is None
+    write_points(slid, chosen[some], model.landmark_labels_ and model.landmark_labels_[some])
     style_points(slid, COLOURS["shape"])
-    show_if(slid, not browsing)
+    show_if(slid, as_points and not browsing)
     if browser := outputs.get("simulated_browser"):
         browser.SetSelectedItemNumber(settings.case)
     if item := outputs.get("simulated_item"):
-        show_if(item, browsing)
+        show_if(item, as_points and browsing)
 
     shape = study.simulated[settings.case] if browsing else chosen
-    vectors = np.stack([study.shape_at(0 * scores), shape], axis=1)
-    write_lines(outputs.node("vectors", MODEL, _("From the mean shape")), list(vectors), "#000000")
+    if as_points:
+        vectors = np.stack([study.shape_at(0 * scores), shape], axis=1)
+        write_lines(outputs.node("vectors", MODEL, _("From the mean shape")), list(vectors), "#000000")
+    write_deformed(study, shape, COLOURS["model"], outputs)
     if study.template is not None:
         _warp_template(study.template.landmarks, shape, outputs)
     simulated = study.simulated_scores()

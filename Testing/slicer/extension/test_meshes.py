@@ -2,13 +2,14 @@
 
 import numpy as np
 import pytest
+import slicer
 
 from shape_tensor_stats import io
 from ShapeTensorStatsLib.landmarks import landmark_source
 from ShapeTensorStatsLib.nodes.lines import MODEL
 from ShapeTensorStatsLib.nodes.points import POINT_LIST, read_points, write_points
 from ShapeTensorStatsLib.nodes.surfaces import read_surface, write_surface
-from support.organs import remeshed, signed_distances
+from support.organs import corresponding, remeshed, signed_distances
 from support.outlines import leaf
 from support.slicer_app.contract import apply, assert_same_report
 from support.slicer_app.scenes import add_node
@@ -22,6 +23,24 @@ def panel(app):
 def add_models(meshes):
     for number, mesh in enumerate(meshes):
         write_surface(add_node(MODEL, f"organ{number}"), mesh, "#808080")
+
+
+def test_the_sliders_deform_the_mean_surface_and_colour_it(app, panel):
+    meshes = corresponding(8, 400)
+    add_models(meshes)
+    panel.ui.specimens_pattern.text = "organ"
+    panel.ui.count.value, panel.ui.null_samples.value = 3, 99
+    apply(app, panel)
+    node = panel.logic.outputs()["deformed"]
+    mean = read_surface(node)
+    np.testing.assert_array_equal(mean.triangles, meshes[0].triangles)
+    panel._sliders[0][1].value = 2
+    moves = np.linalg.norm(read_surface(node).points - mean.points, axis=1)
+    colours = slicer.util.arrayFromModelPointData(node, node.GetDisplayNode().GetActiveScalarName())
+    np.testing.assert_allclose(colours, moves, atol=1e-4)
+    assert 1 < moves.max() < node.GetDisplayNode().GetScalarRange()[1]
+    panel.edit({"view": "simulated", "case": 2})
+    np.testing.assert_allclose(read_surface(node).points, panel.logic.result().simulated[2], atol=1e-4)
 
 
 def test_models_get_landmarks_and_become_the_template(app, panel):

@@ -9,13 +9,14 @@ from ..._checks import check_count
 from ..._progress import Progress, advance, stages, tracked
 from ..._types import Array, FloatArray, PathLike
 from ...io import output_folder
-from ...shapes import ModelChecks
+from ...shapes import ModelChecks, Surface
 from .._page import Page, Section, write_report
 from .._templates._synthesis import resume_key, write_synthesis
 from ._findings import caveats, findings
 from ._results import results, write_scores
 from ._sections import check_sections, shape_sections
 from ._subjects import drawn_for, subject_sections
+from ._surfaces import MOST_LISTED, surfaces_section, write_surfaces
 from ._verdict import realism_of, verdict_section
 
 if TYPE_CHECKING:
@@ -44,7 +45,8 @@ def save_simulation(
     """Simulate ``count`` shapes from a fitted model, and write them with the model and a report.
 
     The folder ``out`` gets ``shapes.csv``, ``shape_model.json``, ``summary.json`` and ``report.html``;
-    for 3D shapes also ``shapes/<id>.mrk.json`` and ``mean.mrk.json``, and for 2D ones ``mean.csv``.
+    for 3D shapes also ``shapes/<id>.mrk.json`` and ``mean.mrk.json``, and for 2D ones ``mean.csv``. A
+    model of meshes gives ``models/<id>.vtk`` and ``mean.vtk``, and ``shapes/`` only up to 5,000 vertices.
 
     Parameters
     ----------
@@ -64,7 +66,10 @@ def save_simulation(
         model = model._judged(checks.realism)
     digits = max(4, len(str(count)))
     ids = [f"sim_{number:0{digits}d}" for number in range(1, count + 1)]
-    warping, writing, drawing = stages(progress, 0 if template is None else 50 * count, count, 300)
+    triangles = model.triangles_ if template is None or template.model is None else None
+    warping, writing, meshing, drawing = stages(
+        progress, 0 if template is None else 50 * count, count, count * (triangles is not None), 300
+    )
     key = None if template is None else resume_key(model, template, ids, seed=seed, **whom)
     with output_folder(out, NAME, resume_key=key) as folder:
         found, cautions, numbers = findings(model, checks), caveats(model, checks), results(model, checks)
@@ -79,12 +84,15 @@ def save_simulation(
             numbers["synthesis"] = synthesis.results
         _write_shapes(folder, model, points, ids, subjects, writing)
         _write_model(folder, model, checks)
+        if triangles is not None:
+            found.append(write_surfaces(folder, Surface(model.mean_, triangles), points, ids, meshing))
 
         def sections() -> list[Section]:
             realism = realism_of(model, checks)
             return [
                 *([] if realism is None else [verdict_section(realism, checks)]),
                 *([] if synthesis is None else [synthesis.section()]),
+                *([] if triangles is None else [surfaces_section(model.mean_, triangles, shown)]),
                 *shape_sections(model, checks, shown),
                 *subject_sections(model, checks),
                 *([] if checks is None else check_sections(model, checks)),
@@ -107,7 +115,7 @@ def _write_shapes(
     io.write_landmark_table(folder / "shapes.csv", io.Landmarks(points, ids, labels), subjects)
     if subjects:
         io.write_table(folder / "subjects.csv", {"id": ids} | io.apart_from(["id"], subjects))
-    if points.shape[2] == 3:
+    if points.shape[2] == 3 and (model.triangles_ is None or points.shape[1] <= MOST_LISTED):
         for name, shape in tracked(zip(ids, points, strict=True), len(ids), progress):
             io.write_landmarks(folder / "shapes" / f"{name}.mrk.json", io.Landmarks(shape, [name], labels))
 

@@ -112,9 +112,9 @@ def _slid(
             break
     if jammed := sum(each.is_jammed(closest) for each in specimens):
         warn(
-            f"In {jammed} of {len(given)} specimens, semilandmarks slid up against each other or left part of "
-            "their curve bare. Check that the curves begin at the same place and run the same way. If they "
-            "do, cut them at their corners, or do not slide shapes that differ this much."
+            f"In {jammed} of {len(given)} specimens, semilandmarks slid up against each other or left part "
+            "of their curve bare. Check that the curves begin at the same place and run the same way. If "
+            "they do, cut them at their corners, or do not slide shapes that differ this much."
         )
     advance(progress, 1.0)
     return np.array([each.points(each.places) for each in specimens])
