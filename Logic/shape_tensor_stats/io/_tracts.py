@@ -1,17 +1,20 @@
 """Streamlines, for Slicer, MRtrix and TrackVis."""
 
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._errors import InputError
-from .._types import PathLike
+from .._types import Array, FloatArray, PathLike
 from .._volume import voxel_sizes
 from ._output import output_file
 
 if TYPE_CHECKING:
     from ..tensors import Tracts
+
+_LINES_AT_ONCE = 512  # so that no copy of the whole is made, and a batch stays in the cache
 
 
 def write_tracts(path: PathLike, tracts: "Tracts") -> None:
@@ -28,9 +31,14 @@ def write_tracts(path: PathLike, tracts: "Tracts") -> None:
 
 
 def _write_tck(path: Path, tracts: "Tracts") -> None:
-    from nibabel.streamlines import TckFile, Tractogram
-
-    TckFile(Tractogram(tracts.streamlines, affine_to_rasmm=np.eye(4))).save(str(path))
+    """NaN follows each streamline, and infinity the last."""
+    header = f"mrtrix tracks\ncount: {len(tracts.streamlines):010}\ndatatype: Float32LE\nfile: . 67\nEND\n"
+    gap = np.full((1, 3), np.nan, "<f4")
+    with path.open("wb") as file:
+        file.write(header.encode())
+        for lines in _batches(tracts.streamlines):
+            file.write(np.concatenate([part for line in lines for part in (line, gap)], dtype="<f4"))
+        file.write(np.full(3, np.inf, "<f4").data)
 
 
 def _write_trk(path: Path, tracts: "Tracts") -> None:
@@ -50,23 +58,48 @@ def _write_trk(path: Path, tracts: "Tracts") -> None:
 
 def _write_vtk(path: Path, tracts: "Tracts") -> None:
     """Write in RAS: a model's reader follows the header, and fibre tools assume RAS."""
-    points = np.concatenate([np.empty((0, 3)), *tracts.streamlines])
-    counts = np.array([len(line) for line in tracts.streamlines], dtype=int)
-    ends = np.cumsum(counts)
-    cells = np.insert(np.arange(len(points)), ends - counts, counts)
-    steps = np.diff(points, axis=0, append=points[-1:])
-    steps[ends - 1] = steps[ends - 2]
-    colours = np.rint(255 * np.abs(steps) / np.linalg.norm(steps, axis=1, keepdims=True))
-    anisotropy = np.concatenate([np.empty(0), *tracts.anisotropy])
+    lines, count = tracts.streamlines, sum(map(len, tracts.streamlines))
     sections = {
-        f"POINTS {len(points)} float": points.astype(">f4"),
-        f"LINES {len(counts)} {len(cells)}": cells.astype(">i4"),
-        f"POINT_DATA {len(points)}\nSCALARS FA float 1\nLOOKUP_TABLE default": anisotropy.astype(">f4"),
-        f"FIELD FieldData 1\nDirection 3 {len(points)} unsigned_char": colours.astype(np.uint8),
+        f"POINTS {count} float": map(_big_endian, _batches(lines)),
+        f"LINES {len(lines)} {len(lines) + count}": _cells(lines),
+        f"POINT_DATA {count}\nSCALARS FA float 1\nLOOKUP_TABLE default": map(
+            _big_endian, _batches(tracts.anisotropy)
+        ),
+        f"FIELD FieldData 1\nDirection 3 {count} unsigned_char": map(direction_colours, _batches(lines)),
     }
     with path.open("wb") as file:
         file.write(
             b"# vtk DataFile Version 4.2\nShapeTensorStats tracts. SPACE=RAS\nBINARY\nDATASET POLYDATA\n"
         )
-        for heading, values in sections.items():
-            file.writelines([f"{heading}\n".encode(), values.tobytes(), b"\n"])
+        for heading, parts in sections.items():
+            file.write(f"{heading}\n".encode())
+            file.writelines(part.data for part in parts)
+            file.write(b"\n")
+
+
+def direction_colours(lines: Sequence[FloatArray]) -> Array:
+    """Return bytes (points, 3) of red, green and blue for the direction along R, A and S."""
+    points, ends = np.concatenate(lines), np.cumsum([len(line) for line in lines])
+    steps = np.empty((3, len(points)), points.dtype)
+    np.subtract(points[1:].T, points[:-1].T, out=steps[:, :-1])
+    steps[:, ends - 1] = steps[:, ends - 2]
+    steps *= 255 / np.sqrt(np.einsum("in,in->n", steps, steps))
+    return np.stack(list(np.rint(np.abs(steps, out=steps), out=steps).astype(np.uint8)), axis=1)
+
+
+def _batches(lines: Sequence[FloatArray]) -> Iterator[Sequence[FloatArray]]:
+    return (lines[start : start + _LINES_AT_ONCE] for start in range(0, len(lines), _LINES_AT_ONCE))
+
+
+def _big_endian(lines: Sequence[FloatArray]) -> Array:
+    return np.concatenate(lines).astype(">f4")
+
+
+def _cells(lines: Sequence[FloatArray]) -> Iterator[Array]:
+    """Yield each line's number of points, followed by their indices."""
+    first = 0
+    for batch in _batches(lines):
+        sizes = np.array([len(line) for line in batch])
+        ends = np.cumsum(sizes)
+        yield np.insert(np.arange(first, first + ends[-1], dtype=np.int32), ends - sizes, sizes).astype(">i4")
+        first += ends[-1]

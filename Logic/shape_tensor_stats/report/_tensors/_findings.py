@@ -1,5 +1,6 @@
 """What each tensor analysis found, in plain sentences."""
 
+from collections.abc import Iterator
 from functools import singledispatch
 
 import numpy as np
@@ -228,6 +229,13 @@ def distance_findings(distances: FloatArray, alpha: float, metric: str) -> list[
     ]
 
 
+def anisotropy_in_parts(tracts: Tracts) -> Iterator[FloatArray]:
+    """Yield the FA at all points, without a copy of the whole."""
+    return (
+        np.concatenate(tracts.anisotropy[at : at + 1000]) for at in range(0, len(tracts.anisotropy), 1000)
+    )
+
+
 @tensor_findings.register
 def _tract_findings(result: Tracts) -> list[str]:
     lines = [
@@ -235,10 +243,11 @@ def _tract_findings(result: Tracts) -> list[str]:
         f"tensors interpolated in {metric_text(result.alpha, result.metric)}."
     ]
     if result.streamlines:
+        total = sum(fa.sum(dtype=float) for fa in anisotropy_in_parts(result))
         lines.append(
             f"Their median length is {np.median(result.lengths):.0f} mm, the longest is "
             f"{result.lengths.max():.0f} mm, and the mean FA along them is "
-            f"{np.concatenate(result.anisotropy).mean():.2f}."
+            f"{total / sum(map(len, result.anisotropy)):.2f}."
         )
     return lines
 

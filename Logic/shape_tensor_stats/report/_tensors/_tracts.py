@@ -11,6 +11,7 @@ from ...io import output_folder, write_tracts
 from ...tensors import Tracts
 from .._figures import SKY, Picture, picture
 from .._page import Section, write_report
+from ._findings import anisotropy_in_parts
 from ._folder import page_of
 from ._slices import VIEWS
 
@@ -54,10 +55,11 @@ def _sections(result: Tracts) -> list[Section]:
 def _views_picture(result: Tracts) -> Picture:
     from matplotlib.collections import LineCollection
 
-    lines = [np.vstack([line[:-1:2], line[-1]]) for line in result.streamlines]
-    share = min(1, _MOST_POINTS_DRAWN / sum(map(len, lines)))
+    lines = result.streamlines
+    share = min(1, _MOST_POINTS_DRAWN / sum(len(line) // 2 + 1 for line in lines))
     drawn = np.random.default_rng(0).permutation(len(lines))[: max(1, int(share * len(lines)))]
-    segments = np.concatenate([np.stack([lines[i][:-1], lines[i][1:]], axis=1) for i in drawn])
+    thinned = [np.vstack([lines[i][:-1:2], lines[i][-1]]) for i in drawn]
+    segments = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in thinned])
     steps = np.abs(segments[:, 1] - segments[:, 0])
     colours = steps / np.linalg.norm(steps, axis=1, keepdims=True)
     low, high = segments.min(axis=(0, 1)), segments.max(axis=(0, 1))
@@ -87,6 +89,7 @@ def _histograms_picture(result: Tracts) -> Picture:
         left, right = figure.figure.subplots(1, 2)
         left.hist(result.lengths, bins=30, range=(0, result.lengths.max()), color=SKY)
         left.set(xlabel="Length (mm)", ylabel="Streamlines")
-        right.hist(np.concatenate(result.anisotropy), bins=50, range=(0, 1), color=SKY)
+        counts = sum(np.histogram(fa, 50, (0, 1))[0] for fa in anisotropy_in_parts(result))
+        right.stairs(counts, np.linspace(0, 1, 51), fill=True, color=SKY)
         right.set(xlabel="FA", ylabel="Points")
     return figure

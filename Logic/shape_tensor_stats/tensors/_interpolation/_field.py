@@ -12,7 +12,7 @@ from .._images._scan import Block, checked_census, scan
 from .._images._tensor_image import TensorImage, check_image
 from .._metrics._spaces import PowerMetric
 
-_NO_WEIGHT = 1e-6  # a weight this small is the rounding of a position that lies on a voxel
+NO_WEIGHT = 1e-6  # a weight this small is the rounding of a position that lies on a voxel
 
 
 class Field:
@@ -25,7 +25,7 @@ class Field:
         check_image(image)
         self.metric, self.shape = metric, image.shape
         self.points = np.zeros((6, math.prod(self.shape)))
-        self._to_index = np.linalg.inv(image.affine)
+        self.to_index = np.linalg.inv(image.affine)
 
         def embed(block: Block) -> None:
             values = metric.embed_values(np.where(block.usable, block.spectrum.values, 1.0))
@@ -42,11 +42,11 @@ class Field:
 
     def sample(self, positions: FloatArray) -> tuple[IntArray, FloatArray]:
         """Interpolate at RAS positions (3, n). Return which lie in tissue, and their components."""
-        indices = self._to_index[:3, :3] @ positions + self._to_index[:3, 3:]
+        indices = self.to_index[:3, :3] @ positions + self.to_index[:3, 3:]
         last = np.array(self.shape)[:, None] - 1
-        found = np.flatnonzero((np.abs(indices - last / 2) <= last / 2 + 0.5 + _NO_WEIGHT).all(axis=0))
+        found = np.flatnonzero((np.abs(indices - last / 2) <= last / 2 + 0.5 + NO_WEIGHT).all(axis=0))
         corners, weights = self._corners(np.clip(indices[:, found], 0, last))
-        in_tissue = (weights * self.tissue[corners]).sum(axis=0) >= 0.5 - _NO_WEIGHT
+        in_tissue = (weights * self.tissue[corners]).sum(axis=0) >= 0.5 - NO_WEIGHT
         filled, components = self.average(corners[:, in_tissue], weights[:, in_tissue])
         return found[in_tissue][filled], components
 
@@ -54,7 +54,7 @@ class Field:
         """Average the usable ones of voxels (k, n). Return which columns have any, and their components."""
         weights = weights * self.usable[voxels]
         total = weights.sum(axis=0)
-        filled = total > _NO_WEIGHT
+        filled = total > NO_WEIGHT
         if not filled.all():
             voxels, weights, total = voxels[:, filled], weights[:, filled], total[filled]
         if not self.metric.is_flat:  # the fit is slow for a zero matrix: repeat the heaviest voxel instead

@@ -11,18 +11,18 @@ from ..._parallel import map_blocks
 from ..._progress import Progress, stages
 from ..._random import generator
 from ..._record import warn
-from ..._types import BoolArray, FloatArray, IntArray, RandomState
+from ..._types import FloatArray, RandomState
 from ..._volume import Volume, apply_affine, voxel_sizes
 from .._images._matching import mask_on_grid
 from .._images._tensor_image import TensorImage, check_image
-from .._matrices._components import dot
-from .._matrices._spectrum import decompose, principal_direction
-from .._metrics._anisotropy import ordinary_anisotropy
 from .._metrics._coordinates import Alpha
 from .._metrics._spaces import choose_metric
+from ._fibres import Fibres
 from ._field import Field
+from ._tracker import Tracker
 
-_SEEDS_AT_ONCE = 2048  # more hide the interpreter better, and take more memory
+_SEEDS_AT_ONCE = 16384  # more share the cost of the last, long streamlines, and take more memory
+_MOST_SEEDS_IN_DOUBLE = 50_000  # beyond this the result is kept as the files keep it, in half the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,8 @@ class Tracts:
 
     Attributes
     ----------
-    streamlines : for each, its points (k, 3) in RAS mm, ``step`` apart.
+    streamlines : for each, its points (k, 3) in RAS mm, ``step`` apart. From more than 50,000 seeds they
+        are kept in single precision, as is FA.
     anisotropy : for each, the usual FA (k,) at its points.
     shape, affine : the image's grid.
     alpha, metric, step : as chosen.
@@ -50,7 +51,7 @@ class Tracts:
     @property
     def lengths(self) -> FloatArray:
         """The length of each streamline, in mm."""
-        return self.step * np.array([len(points) - 1 for points in self.streamlines])
+        return self.step * (np.fromiter(map(len, self.streamlines), int) - 1)
 
 
 def track(
@@ -96,21 +97,15 @@ def track(
     tensors = Field(image, space, embedding)
     starts = _seed_points(image, tensors, seeds, seeds_per_voxel, random_state)
     least_cosine = np.cos(np.radians(min(max_angle * step / voxel, 90)))
-    tracker = _Tracker(tensors, step, min_anisotropy, least_cosine, int(max_length / step))
-
-    def work(block: slice) -> list[FloatArray]:
-        return [
-            line
-            for line in tracker.follow(starts[block].T)
-            if (len(line) - 1) * step >= max(min_length, step)
-        ]
-
-    lines = [
-        line for part in map_blocks(work, len(starts), _SEEDS_AT_ONCE, progress=tracking) for line in part
-    ]
-    if not lines:
+    dtype = np.float64 if len(starts) <= _MOST_SEEDS_IN_DOUBLE else np.float32
+    limits = min_anisotropy, least_cosine, max(min_length, step), int(max_length / step)
+    tracker = Tracker(Fibres(tensors), step, *limits, dtype)
+    del tensors
+    at_once = _SEEDS_AT_ONCE if space.is_flat else _SEEDS_AT_ONCE // 16
+    parts = map_blocks(lambda block: tracker.follow(starts[block].T), len(starts), at_once, progress=tracking)
+    points, anisotropy = ([line for part in parts for line in part[which]] for which in (0, 1))
+    if not points:
         warn(f"None of the {len(starts):,} seeds gave a streamline. Check their place, or loosen the limits.")
-    points, anisotropy = [line[:, :3] for line in lines], [line[:, 3] for line in lines]
     return Tracts(
         points, anisotropy, image.shape, image.affine, space.alpha, metric, float(step), len(starts)
     )
@@ -139,50 +134,3 @@ def _seed_points(
     if per_voxel > 1:
         indices += generator(random_state).uniform(-0.5, 0.5, indices.shape)
     return apply_affine(image.affine, indices)
-
-
-@dataclass(frozen=True)
-class _Tracker:
-    tensors: Field
-    step: float
-    min_anisotropy: float
-    least_cosine: float
-    most_steps: int
-
-    def follow(self, seeds: FloatArray) -> list[FloatArray]:
-        """Return, for each of seeds (3, n) that can start, rows of x, y, z and FA. All advance together."""
-        heading, fa = self._probe(seeds, np.zeros_like(seeds))
-        started = fa >= self.min_anisotropy
-        seeds, heading, fa, count = seeds[:, started], heading[:, started], fa[started], started.sum()
-        owner, sense = np.tile(np.arange(count), 2), np.repeat([1, -1], count)
-        position, tangent = np.tile(seeds, 2), np.tile(heading, 2) * sense
-        heading, budget = tangent, np.full(count, self.most_steps)
-        rows = [np.vstack([seeds, fa, np.arange(count), np.zeros(count)])]
-        while owner.size:
-            direction, _ = self._probe(position + self.step / 2 * tangent, heading)
-            position = position + self.step * direction
-            tangent, fa = self._probe(position, direction)
-            alive = (fa >= self.min_anisotropy) & (dot(direction, heading) >= self.least_cosine)
-            self._charge(budget, owner, alive, sense)
-            position, tangent, heading, owner, sense, fa = (
-                array[..., alive] for array in (position, tangent, direction, owner, sense, fa)
-            )
-            rows.append(np.vstack([position, fa, owner, sense * len(rows)]))
-        table = np.concatenate(rows, axis=1)
-        order = np.lexsort((table[5], table[4]))
-        return np.split(table[:4].T[order], np.flatnonzero(np.diff(table[4, order])) + 1)
-
-    def _probe(self, positions: FloatArray, heading: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Return the principal direction, on the side of ``heading``, and FA; both NaN outside the tissue."""
-        found, components = self.tensors.sample(positions)
-        spectrum = decompose(components)
-        direction, fa = np.full_like(positions, np.nan), np.full(positions.shape[1], np.nan)
-        direction[:, found], fa[found] = principal_direction(spectrum), ordinary_anisotropy(spectrum.values)
-        return np.where(dot(direction, heading) < 0, -direction, direction), fa
-
-    @staticmethod
-    def _charge(budget: IntArray, owner: IntArray, alive: BoolArray, sense: IntArray) -> None:
-        """Take a step from the budget that both ends of a streamline share; stop an end that cannot pay."""
-        for end in (sense > 0, sense < 0):
-            alive[end] &= budget[owner[end]] > 0
-            budget[owner[end & alive]] -= 1

@@ -93,29 +93,13 @@ class _ClosedForm:
         """Write S = centre I + B, and split B. Return whether all cubes were far from over- and underflow."""
         scratch = aligned_rows(5, components.shape[1:])
         centre, spread, root, gap, term = scratch
-        diagonal, off = (
-            self._plane[:3],
-            components[:2:-1],
-        )  # yz xz xy: each lies opposite its diagonal element
-        np.add(components[0], components[1], out=centre)
-        centre += components[2]
-        centre *= 1 / 3
-        np.subtract(components[:2], centre, out=diagonal[:2])
-        np.negative(np.add(diagonal[0], diagonal[1], out=term), out=diagonal[2])
-
-        squares, products = self._axis[:3], self._axis[:2:-1]
-        np.square(off, out=squares)
-        for i in range(3):
-            np.multiply(off[i - 1], off[i - 2], out=products[i])
-        _half_square_norm(diagonal, squares, spread, term)
-        spread *= 1 / 3
-        np.sqrt(spread, out=spread)
+        off, determinant = components[:2:-1], gap
+        traceless_part(components, self._plane[:3], self._axis, centre, spread, determinant, term)
         np.add(np.abs(centre, out=term), spread, out=term)
         zero = term == 0
         in_range = not ((term > 1 / _SAFE) | ((term < _SAFE) ^ zero)).any()
         spread += _SAFE**1.5
 
-        determinant = _determinant(diagonal, off, squares, products, gap, term)
         _isolated_root(determinant, spread, root, self.values)
         self._project(off, root, term)
         self._remainder(off, root, gap, term)
@@ -154,6 +138,35 @@ class _ClosedForm:
         np.copysign(gap, root, out=gap)
 
 
+def traceless_part(
+    components: FloatArray,
+    diagonal: FloatArray,
+    pairs: FloatArray,
+    centre: FloatArray,
+    spread: FloatArray,
+    determinant: FloatArray,
+    term: FloatArray,
+) -> None:
+    """Write S = centre I + B. Fill in B's diagonal, its determinant, and its spread √(tr B²/6).
+
+    ``pairs`` gets the squares of the elements off the diagonal and their products, where an adjugate has them.
+    """
+    off = components[:2:-1]  # yz xz xy: each lies opposite its diagonal element
+    np.add(components[0], components[1], out=centre)
+    centre += components[2]
+    centre *= 1 / 3
+    np.subtract(components[:2], centre, out=diagonal[:2])
+    np.negative(np.add(diagonal[0], diagonal[1], out=term), out=diagonal[2])
+    squares, products = pairs[:3], pairs[:2:-1]
+    np.square(off, out=squares)
+    for i in range(3):
+        np.multiply(off[i - 1], off[i - 2], out=products[i])
+    _half_square_norm(diagonal, squares, spread, term)
+    spread *= 1 / 3
+    np.sqrt(spread, out=spread)
+    _determinant(diagonal, off, squares, products, determinant, term)
+
+
 def _half_square_norm(diagonal: FloatArray, squares: FloatArray, out: FloatArray, term: FloatArray) -> None:
     """Of a traceless matrix, for which (xx² + yy² + zz²)/2 = zz² − xx yy."""
     np.square(diagonal[2], out=out)
@@ -169,7 +182,7 @@ def _determinant(
     products: FloatArray,
     out: FloatArray,
     term: FloatArray,
-) -> FloatArray:
+) -> None:
     np.multiply(diagonal[1], diagonal[2], out=out)
     out -= squares[0]
     out *= diagonal[0]
@@ -177,7 +190,6 @@ def _determinant(
     out += term
     for i in (1, 2):
         out -= np.multiply(diagonal[i], squares[i], out=term)
-    return out
 
 
 def _isolated_root(determinant: FloatArray, spread: FloatArray, out: FloatArray, scratch: FloatArray) -> None:
