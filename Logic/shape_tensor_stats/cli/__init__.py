@@ -4,7 +4,7 @@ import typer
 
 from .. import studies
 from .._version import __version__
-from . import _demo, _famis, _landmarks, _tensor_convert
+from . import _demo, _landmarks, _tensor_convert
 from ._console import tolerate_code_page
 from ._rerun import rerun
 from ._study import command_of
@@ -25,8 +25,7 @@ for _name, _each in studies.STUDIES.items():
     _group, _, _last = _name.rpartition(" ")
     (_tensor if _group else app).command(_last)(command_of(_each))
 app.command("rerun")(rerun)
-for _module in (_famis, _landmarks):
-    app.add_typer(_module.app)
+app.add_typer(_landmarks.app)
 _tensor.add_typer(_tensor_convert.app)
 app.add_typer(_tensor, name="tensor")
 

@@ -7,7 +7,6 @@ import typer
 
 from .. import studies
 from .._record import Record
-from . import _famis
 from ._options import Out
 from ._run import command
 from ._study import run_and_save, say_findings
@@ -27,7 +26,7 @@ def demo(out: Out) -> None:
     _run_sample(studies.TENSOR_TRACK, out / "tensor" / "track", alpha=alpha)
 
     _announce("Factor analysis: a renogram")
-    _famis.demo(out / "famis")
+    _run_sample(studies.FAMIS, out / "famis", bootstrap=30)
 
 
 def _announce(title: str) -> None:

@@ -11,7 +11,6 @@ Out = Annotated[
 NoReport = Annotated[
     bool, typer.Option("--no-report", help="Write the results and summary.json, but draw no report.html.")
 ]
-Seed = Annotated[int, typer.Option(min=0, help="Seed of the random numbers; the same seed repeats a run.")]
 Jobs = Annotated[
     int | None,
     typer.Option(metavar="N", help="Threads or processes; -1 for every core.", rich_help_panel="Workers"),

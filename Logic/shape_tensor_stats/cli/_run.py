@@ -2,10 +2,8 @@
 
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
 
 import typer
 
@@ -17,30 +15,6 @@ from ._console import SPELL_OUT
 
 _BAD_INPUT = 2
 _CANCELLED = 130
-_NOT_SETTINGS = ("out", "jobs", "scheduler")  # they cannot change a result
-
-
-@contextmanager
-def analysis(name: str, arguments: Mapping[str, Any], *, synthetic: bool = False) -> Iterator[Progress]:
-    """Run a command that saves a report to ``arguments["out"]``, and print its findings afterwards.
-
-    ``arguments`` are the command's own, as ``locals()`` gives them on its first line.
-    """
-    from ..io import claim_output_folder, read_summary
-    from ..report import REPORT
-
-    out = Path(arguments["out"])
-    settings = {key: value for key, value in arguments.items() if key not in _NOT_SETTINGS}
-    with (
-        command(name, jobs=arguments.get("jobs"), scheduler=arguments.get("scheduler")) as progress,
-        Record(settings, synthetic=synthetic),
-        claim_output_folder(out, name),
-    ):
-        yield progress
-    summary = read_summary(out)
-    for line in summary["findings"]:
-        say(line)
-    say(f"Report, with the caveats: {out / REPORT}")
 
 
 @contextmanager

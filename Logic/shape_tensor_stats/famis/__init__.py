@@ -17,7 +17,11 @@ from ._images._projection import Projection, project
 from ._images._thresholds import RULES as RULES
 from ._limits._bootstrap import Bootstrap, bootstrap
 from ._motion._correct import Motion, correct_motion
+from ._motion._correct import moved_variance as moved_variance
+from ._motion._track import jump_frames as jump_frames
+from ._motion._track import trackable_axes as trackable_axes
 from ._oblique._iteration import Oblique
+from ._orthogonal._count import FLAT as FLAT
 from ._renal._function import RenalFunction, renal_function
 from ._renal._regions import renal_regions
 from ._sequence._frames import Frames

@@ -3,11 +3,10 @@
 from ._famis import FactorReport as FactorReport
 from ._famis import factor_report as factor_report
 from ._famis import famis_caveats as famis_caveats
-from ._famis import famis_curve_columns as famis_curve_columns
 from ._famis import famis_findings as famis_findings
-from ._famis import famis_measure_columns as famis_measure_columns
-from ._famis import famis_region_columns as famis_region_columns
+from ._famis import famis_tables as famis_tables
 from ._famis import save_famis
+from ._famis import write_famis as write_famis
 from ._index import save_index as save_index
 from ._outliers import save_outliers
 from ._outliers._cases import case_reading as case_reading

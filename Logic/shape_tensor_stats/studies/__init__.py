@@ -10,6 +10,11 @@ from ._correspond import CorrespondInputs as CorrespondInputs
 from ._correspond import CorrespondResult as CorrespondResult
 from ._correspond import CorrespondSettings as CorrespondSettings
 from ._correspond import CorrespondStudy
+from ._famis._options import PAPERS_SETTINGS as PAPERS_SETTINGS
+from ._famis._options import FamisInputs as FamisInputs
+from ._famis._options import FamisSettings as FamisSettings
+from ._famis._steps import FamisResult as FamisResult
+from ._famis._steps import FamisStudy
 from ._landmarks import LandmarkSettings as LandmarkSettings
 from ._landmarks import LandmarkSource as LandmarkSource
 from ._landmarks import prepared_landmarks as prepared_landmarks
@@ -74,6 +79,7 @@ from ._tensors._track import TrackStudy
 SIMULATE = SimulateStudy()
 CORRESPOND = CorrespondStudy()
 OUTLIERS = OutlierStudy()
+FAMIS = FamisStudy()
 TENSOR_SELECT = SelectStudy()
 TENSOR_COMPARE = CompareStudy()
 TENSOR_MEAN = MeanStudy()
@@ -89,6 +95,7 @@ _ALL: tuple[Study[Any, Any, Any], ...] = (
     SIMULATE,
     CORRESPOND,
     OUTLIERS,
+    FAMIS,
     TENSOR_SELECT,
     TENSOR_COMPARE,
     TENSOR_MEAN,

@@ -5,7 +5,7 @@ from typing import Any
 
 from slicer.i18n import tr as _
 
-import shape_tensor_stats as sts
+from shape_tensor_stats import studies
 from shape_tensor_stats._progress import Progress
 
 from .. import views
@@ -14,6 +14,7 @@ from ..nodes.segments import SEGMENTATION, write_segments
 from ..nodes.sequences import write_sequence
 from ..outputs import Outputs
 from .analysis import FindFactors
+from .patient import write_renal_regions
 from .settings import Settings
 
 FIND_FACTORS = FindFactors()
@@ -36,17 +37,29 @@ class FAMISLogic(ModuleLogic[Settings]):
         source = {"source": "file", "path": sequence} if is_path else {"sequence": sequence}
         return self.run_on(FIND_FACTORS, source | {"factors": factors} | options, progress=progress)
 
+    def adopt_regions(self) -> Any:
+        """Copy the proposed renal regions to a segmentation for the user to correct, and choose that."""
+        result = self.result(FIND_FACTORS)
+        with self.group("kidneys", _("regions")).replacing() as nodes:
+            node = nodes.node("kidneys", SEGMENTATION, _("Renal regions"))
+            write_renal_regions(node, result.study.renal, result.affine)
+        views.set_visible([self.outputs(FIND_FACTORS)["renal_regions"]], False)
+        views.as_outline(node)
+        self.change({"kidneys": node})
+        return node
+
     def make_sample(self, nodes: Outputs) -> Settings:
-        sample = sts.samples.renogram()
-        frames = sts.io.ImageSequence(
-            sample.data, sample.affine, sample.starts, sample.durations, raw_counts=True
-        )
-        sequence = write_sequence(nodes, "renogram", _("Synthetic renogram"), frames)
-        nodes["renogram_browser"].SetSelectedItemNumber(len(sample.times) // 3)
-        sides = nodes.node("sides", SEGMENTATION, _("Sides of the body"))
-        write_segments(
-            sides, {_("Left"): sample.sides[..., 0], _("Right"): sample.sides[..., 1]}, sample.affine
-        )
-        sides.SetDisplayVisibility(False)
+        kidney = self.settings.sample_kidney
+        sample: Any = studies.FAMIS.sample(Settings(), kidney)
+        sequence = write_sequence(nodes, "renogram", _("Synthetic renogram"), sample.source)
+        nodes["renogram_browser"].SetSelectedItemNumber(sample.source.data.shape[3] // 3)
+        for role, segments in (("sides", sample.totals), ("kidneys", sample.kidneys)):
+            node = nodes.node(role, SEGMENTATION, segments.source)
+            write_segments(
+                node, {name: mask.data for name, mask in segments.masks.items()}, sample.source.affine
+            )
+            node.SetDisplayVisibility(False)
         views.show_volumes(nodes["renogram_item"])
-        return Settings(sequence=sequence, totals=sides)
+        return Settings(
+            sequence=sequence, totals=nodes["sides"], kidneys=nodes["kidneys"], sample_kidney=kidney
+        )

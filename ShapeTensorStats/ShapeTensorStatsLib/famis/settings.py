@@ -1,58 +1,38 @@
-"""What the user chooses. Each field has a widget of its name in the form, or is part of a selector's."""
+"""What the user chooses besides the study's options: where the inputs are, and what is shown."""
 
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from shape_tensor_stats.studies import FamisSettings
+
 from ..settings import Node
 
 
-@dataclass(frozen=True)
-class Inputs:
+@dataclass(frozen=True, kw_only=True)
+class Settings(FamisSettings):
     source: Literal["scene", "file"] = "scene"
     sequence: Node = None
     path: Path | None = None
-    detector: int | None = None
-    window: int | None = None
-    factors: int | None = None
     totals: Node = None
     totals_segments: tuple[str, ...] = ()
-
+    kidneys: Node = None
     regions: Node = None
     regions_segments: tuple[str, ...] = ()
     mask: Node = None
     mask_segment: str = ""
-    zero_frames: str = ""
+    zero_frames: str = ""  # type: ignore[assignment]  # the study's entries, parted by semicolons
     known_factor: Path | None = None
     known_factor_of: int = 1
     known_image: Node = None
     known_image_of: int = 1
-
-    noise: Literal["auto", "poisson", "scaled-poisson", "gaussian"] = "auto"
     variance: Node = None
-    weighted: bool = False
-    bootstrap: int = 0
-    seed: int = 0
+    sample_kidney: Literal["healthy", "slow", "obstructed"] = "healthy"
 
-    overlap: Literal[None, True, False] = None
-    background: Literal[None, True, False] = None
-    grouping: int | None = None
-    constraint: Literal[None, "relaxed", "strict"] = None
-    model: Literal["curve", "image"] = "curve"
-    threshold: float = 30.0
-    iterations: int = 37
-    max_negative: int | None = None
-    tolerance: float | None = None
-
-
-@dataclass(frozen=True)
-class Settings(Inputs):
-    confidence: float = 95.0  # percent
-    rule: Literal["pixel", "fdr", "neighbourhood"] = "pixel"
+    confidence: float = 100 * FamisSettings.level
     factor: int = 0
-    layer: Literal["thresholded", "image", "sd", "lower", "upper", "chi_square"] = "thresholded"
+    layer: Literal["thresholded", "image", "sd", "lower", "upper", "chi_square", "restored"] = "thresholded"
     band: bool = False
 
-    @property
-    def level(self) -> float:
-        return self.confidence / 100
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "level", self.confidence / 100)

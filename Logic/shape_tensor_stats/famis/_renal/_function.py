@@ -61,6 +61,12 @@ class RenalFunction:
     chi_square: FloatArray
     regions: BoolArray
 
+    @property
+    def shown(self) -> BoolArray:
+        """(P,) the frames worth showing in the Patlak plot: from the bolus until well after the window."""
+        early = self.times <= 2 * self.window[1] - self.window[0]
+        return early & (self.blood > max(0.1 * self.blood[self.fitted].min(), 0))
+
 
 def renal_function(
     data: ArrayLike,
@@ -69,7 +75,7 @@ def renal_function(
     left: ArrayLike,
     right: ArrayLike,
     blood: ArrayLike,
-    window: tuple[float, float] | None = None,
+    window: tuple[float | None, float | None] = (None, None),
     noise: str = "auto",
     variance: ArrayLike | None = None,
 ) -> RenalFunction:
@@ -100,8 +106,8 @@ def renal_function(
     heart = Estimate(sums.value[0] / lengths, sums.variance[0] / lengths**2)
     check_bolus(heart.value, curves.sum(axis=1), times, durations)
     came = arrival(heart.value, times, durations)
-    window = (came + UPTAKE[0], came + UPTAKE[1]) if window is None else _checked_window(window)
-    fitted = frames_within(window, times, durations)
+    ends = _checked_window(window, came)
+    fitted = frames_within(ends, times, durations)
 
     steps = np.diff(times) * (heart.value[1:] * durations[1:] + heart.value[:-1] * durations[:-1])
     steps /= durations[1:] + durations[:-1]
@@ -120,7 +126,7 @@ def renal_function(
         peak_times=peak_times,
         half_times=half_times,
         ratios_20=ratios_20,
-        window=window,
+        window=ends,
         fitted=fitted,
         patlak_x=ratio(integral, heart.value, np.nan),
         patlak_y=ratio(curves, heart.value[:, None], np.nan),
@@ -190,8 +196,10 @@ def _checked_masks(given: dict[str, ArrayLike], used: BoolArray) -> list[BoolArr
     return masks
 
 
-def _checked_window(window: ArrayLike) -> tuple[float, float]:
-    ends = as_floats(window, "The window of uptake")
-    if ends.shape != (2,) or not ends[0] < ends[1]:
-        raise InputError(f"The window of uptake must be its first and its last second; got {window}.")
-    return float(ends[0]), float(ends[1])
+def _checked_window(window: tuple[float | None, float | None], came: float) -> tuple[float, float]:
+    if np.shape(window) == (2,):
+        filled = [came + usual if end is None else end for end, usual in zip(window, UPTAKE, strict=True)]
+        first, last = as_floats(filled, "The window of uptake")
+        if first < last:
+            return float(first), float(last)
+    raise InputError(f"The window of uptake must be its first second and a later one; got {window}.")

@@ -47,7 +47,12 @@ def renal_regions(result: Analysis, affine: ArrayLike | None = None) -> dict[str
     across = int(np.abs(rightwards).argmax())
     kidneys = _kidneys(uptake, across)
     kidneys.sort(key=lambda mask: np.argwhere(mask)[:, across].mean(), reverse=bool(rightwards[across] < 0))
-    fall = np.where(grown(kidneys[0] | kidneys[1], 3), -np.inf, early - late / 2)
+    filling = (
+        kidneys[0]
+        | kidneys[1]
+        | (image(times[-1] - came - last, times[-1] - came) > 2 * early.clip(0) + late)
+    )
+    fall = np.where(grown(filling, 3), -np.inf, early - late / 2)
     if not fall.max() > 0:
         raise InputError("No pool of blood was found beside the kidneys. Draw the regions.")
     near = scipy.ndimage.distance_transform_edt(fall < fall.max()) ** fall.ndim <= kidneys[0].sum() / 2

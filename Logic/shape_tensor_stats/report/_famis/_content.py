@@ -10,12 +10,15 @@ from numpy.typing import ArrayLike
 from ..._checks import check_between, check_choice
 from ..._errors import InputError
 from ..._types import BoolArray, FloatArray
-from ...famis import RULES, Analysis, Bootstrap, Estimate, as_regions
+from ...famis import RULES, Analysis, Bootstrap, Estimate, Motion, RenalFunction, as_regions
 
 
 @dataclass(frozen=True, eq=False)
 class FactorReport:
-    """Every estimate is the bootstrap's if there is one, and otherwise has the paper's variance."""
+    """Every estimate is the bootstrap's if there is one, and otherwise has the paper's variance.
+
+    ``corrected`` holds the shifts that were undone, if the motion was corrected.
+    """
 
     result: Analysis
     names: list[str]
@@ -24,10 +27,23 @@ class FactorReport:
     bootstrap: Bootstrap | None
     level: float
     rule: str
+    corrected: FloatArray | None = None
+    renal: RenalFunction | None = None
 
     @property
     def times(self) -> FloatArray:
         return np.asarray(self.result.frames.times)
+
+    @property
+    def shifts(self) -> FloatArray:
+        """Where the patient was, whether or not that was corrected."""
+        return self.result.shifts if self.corrected is None else self.corrected
+
+    @property
+    def limit_widths(self) -> FloatArray:
+        """The area between each factor's confidence limits, where the factor's own area is 1."""
+        lower, upper = self.factors.limits(self.level)
+        return np.sum(upper - lower, axis=0)
 
     @property
     def factors(self) -> Estimate:
@@ -79,6 +95,8 @@ def factor_report(
     regions: ArrayLike | None = None,
     region_names: Sequence[str] | None = None,
     bootstrap: Bootstrap | None = None,
+    motion: Motion | None = None,
+    renal: RenalFunction | None = None,
     level: float = 0.95,
     rule: str = "pixel",
 ) -> FactorReport:
@@ -91,6 +109,11 @@ def factor_report(
     inside = None if regions is None else as_regions(regions, shape).reshape(*shape, -1)
     if bootstrap is not None:
         _check_bootstrap(bootstrap, result, inside)
+    sized = (*shape, len(result.factors))
+    if motion is not None and motion.data.shape != sized:
+        raise InputError("The motion belongs to another sequence. Analyse its data.")
+    if renal is not None and (*renal.regions.shape[:-1], len(renal.times)) != sized:
+        raise InputError("The renal function belongs to another sequence.")
     return FactorReport(
         result,
         _named(names, result.factors.shape[1], "Factor"),
@@ -99,6 +122,8 @@ def factor_report(
         bootstrap,
         level,
         rule,
+        None if motion is None else motion.shifts,
+        renal,
     )
 
 

@@ -12,6 +12,8 @@ from ...famis import Estimate
 from ...io import file_stems, write_table, write_volume
 from ._content import FactorReport
 from ._findings import background_share, mean_chi_square
+from ._planes import as_volume
+from ._renal import renal_columns, renogram_columns
 
 
 def curve_columns(report: FactorReport) -> dict[str, Any]:
@@ -47,6 +49,7 @@ def measure_columns(report: FactorReport) -> dict[str, Any]:
         **_with_limits("share", shares, report.level),
         **_with_limits("peak", peaks, report.level),
         "ambiguity": result.ambiguity_width,
+        "limits width": report.limit_widths,
     }
 
 
@@ -62,16 +65,34 @@ def region_columns(report: FactorReport) -> dict[str, Any]:
     }
 
 
-def write_tables(folder: Path, report: FactorReport) -> None:
-    write_table(folder / "factors.csv", curve_columns(report))
-    write_table(folder / "measures.csv", measure_columns(report))
+def shift_columns(report: FactorReport) -> dict[str, Any]:
+    """Return a row for each frame: where the patient was, in voxels along each axis of the image."""
+    along = {f"shift {axis}": shift for axis, shift in zip("ijk", report.shifts.T, strict=False)}
+    return {str(report.result.frames.label): report.times} | along
+
+
+def tables(report: FactorReport) -> dict[str, dict[str, Any]]:
+    """Return the columns of each table that applies, by the name of its file."""
+    found = {"factors": curve_columns(report), "measures": measure_columns(report)}
     if report.regions is not None:
-        write_table(folder / "regions.csv", region_columns(report))
+        found["regions"] = region_columns(report)
+    if report.corrected is not None or report.shifts.any():
+        found["shifts"] = shift_columns(report)
+    if report.renal is not None:
+        found["renal"] = renal_columns(report.renal, report.level)
+        found["renogram"] = renogram_columns(report.renal)
+    return found
+
+
+def write_tables(folder: Path, report: FactorReport) -> None:
+    for name, columns in tables(report).items():
+        write_table(folder / f"{name}.csv", columns)
 
 
 def write_images(folder: Path, report: FactorReport, affine: FloatArray, progress: Progress) -> None:
     result = report.result
     stacks = {"images": result.images, "variance": result.image_variance, "thresholded": report.thresholded}
+    stacks["restored"] = result.restored()
     if report.bootstrap is not None:
         stacks["bootstrap-variance"] = report.bootstrap.images.variance
     stems = file_stems(report.names)
@@ -81,12 +102,10 @@ def write_images(folder: Path, report: FactorReport, affine: FloatArray, progres
     images["chi-square"] = np.nan_to_num(result.chi_square)
     if result.background is not None:
         images["background"] = result.background
+    if report.renal is not None:
+        images["renal-regions"] = report.renal.regions @ np.array([1, 2, 3], np.uint8)
     for name, image in tracked(images.items(), len(images), progress):
         write_volume(folder / f"{name}.nrrd", Volume(as_volume(image), affine))
-
-
-def as_volume(image: FloatArray) -> FloatArray:
-    return image.reshape(*image.shape, 1, 1, 1)[(...,) + (0,) * image.ndim]
 
 
 def summarise(report: FactorReport) -> dict[str, Any]:
@@ -113,6 +132,8 @@ def summarise(report: FactorReport) -> dict[str, Any]:
         "peak_times": result.peak_times,
         "measures": measure_columns(report),
         "regions": region_columns(report),
+        "motion": {"corrected": report.corrected is not None, "shifts": report.shifts},
+        "renal": report.renal and renal_columns(report.renal, report.level) | {"window": report.renal.window},
     }
 
 

@@ -5,10 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...famis import Analysis, Frames
+from ..._types import FloatArray
+from ...famis import FLAT, Analysis, Frames, jump_frames, trackable_axes
+from . import _renal
 from ._content import FactorReport
 
-_POOR_FIT = 1.25
+# How often 95% limits held the truth, as docs/validation.md has it.
+_FACTORS_HELD = "The 95% limits of factors held the truth in {rate} of our tests {where}."
+_GAUSSIAN_RATE, _OVERLAP_RATE, _BOOTSTRAP_RATE = "GGG", "OOO", "BBB"
 _WIDE_BAND = 0.25
 
 
@@ -20,16 +24,22 @@ def findings(report: FactorReport) -> list[str]:
         for name, peak, share in zip(report.names, result.peak_times, result.shares, strict=True)
     ]
     described[0] += f" of the factors' {what}"
+    renal = report.renal
     return [
+        *_trouble(report),
+        *([] if renal is None else [_renal.finding(renal, report.level)]),
         _count_finding(result),
+        *([] if renal is None else [_renal.drainage_finding(renal)]),
+        *_correction_finding(report),
         f"{'; '.join(described)}.",
+        *_ambiguity_finding(report),
         *_region_finding(report),
         _fit_finding(result),
     ]
 
 
 def caveats(report: FactorReport) -> list[str]:
-    result, lines = report.result, []
+    result, lines = report.result, [] if report.renal is None else [_renal.CAVEAT]
     widths = result.ambiguity_width
     if wide := [name for name, width in zip(report.names, widths, strict=True) if width > _WIDE_BAND]:
         lines.append(
@@ -52,10 +62,14 @@ def caveats(report: FactorReport) -> list[str]:
             "The limits of the images take the factors as exact, and those of the factors take the images as "
             "exact, so a narrow interval can surround a biased value. A bootstrap takes neither as exact."
         )
+        if result.noise == "gaussian":
+            lines.append(_FACTORS_HELD.format(rate=_GAUSSIAN_RATE, where="with Gaussian noise"))
+        elif overlaid or result.background is not None:
+            lines.append(_FACTORS_HELD.format(rate=_OVERLAP_RATE, where="with structures that overlap"))
     elif overlaid or result.background is not None:
         lines.append(
-            "Separating structures that overlap leaves a bias, which the bootstrap sees only in part. Take "
-            "its limits as somewhat too narrow."
+            "Separating structures that overlap leaves a bias, which the bootstrap sees only in part. On "
+            f"such a renogram its 95% limits held the truth in {_BOOTSTRAP_RATE} of our tests."
         )
     if result._noise.inflation > 1:
         lines.append(
@@ -79,6 +93,57 @@ def position_text(value: float, frames: Frames) -> str:
     """Return "45 s", "140 keV" or "frame 7"."""
     unit = re.search(r"\((.+)\)$", frames.label or "")
     return f"{value:.4g} {unit[1]}" if unit else f"{(frames.label or 'frame').lower()} {value:.4g}"
+
+
+def _trouble(report: FactorReport) -> list[str]:
+    """Return what must be read before any number: a residual that is not flat, or a patient who moved."""
+    result, chi_square = report.result, mean_chi_square(report.result)
+    uneven = not result._noise.exact and chi_square > FLAT
+    if not uneven:
+        opening = ""
+    elif result._chosen and min(result.evidence.residual) > FLAT:
+        most = len(result.evidence.residual)
+        opening = f"No number of factors up to {most} leaves a flat residual (χ² {chi_square:.2f}). "
+    else:
+        opening = f"The factors do not leave a flat residual (χ² {chi_square:.2f}). "
+    if result.shifts.any():
+        remedy = (
+            "Apply the correction of motion."
+            if report.corrected is None
+            else "This is left after the correction."
+        )
+        start = "It looks like movement: the" if uneven else "The"
+        moved = _movement_text(result.shifts, result.frames)
+        return [f"{opening}{start} patient {moved}, which adds false factors. {remedy}"]
+    if not uneven:
+        return []
+    if not trackable_axes((*result._plan.blocks.grid, len(result.factors))):
+        return [f"{opening}The image is too small to tell whether that is movement."]
+    return [
+        f"{opening}It does not look like movement of the whole patient. A factor may be missing, one organ may "
+        "move, or the curves may vary from place to place: see the residual map."
+    ]
+
+
+def _correction_finding(report: FactorReport) -> list[str]:
+    if report.corrected is None:
+        return []
+    if not report.corrected.any():
+        return ["No movement of the whole patient was found, so the frames are as acquired."]
+    return [f"The patient {_movement_text(report.corrected, report.result.frames)}; that was undone."]
+
+
+def _movement_text(shifts: FloatArray, frames: Frames) -> str:
+    distance, jumps = np.linalg.norm(shifts, axis=1).max(), jump_frames(shifts)
+    when = f" at {position_text(np.asarray(frames.times)[jumps[0]], frames)}" if len(jumps) == 1 else ""
+    return f"moved by {'' if when else 'up to '}{distance:.1f} voxels{when}"
+
+
+def _ambiguity_finding(report: FactorReport) -> list[str]:
+    widths = zip(report.names, report.result.ambiguity_width, report.limit_widths, strict=True)
+    parts = [f"{name} ({band:.0%} against {limits:.0%})" for name, band, limits in widths if band > limits]
+    opening = f"As shares of a factor's area, the ambiguity band is wider than the {report.limits_text}"
+    return [f"{opening} for {_listed(parts)}."] if parts else []
 
 
 def _count_finding(result: Analysis) -> str:
@@ -113,12 +178,9 @@ def _fit_finding(result: Analysis) -> str:
     chi_square, noise = mean_chi_square(result), result._noise.description
     if result._noise.exact or np.isnan(chi_square):
         return noise
-    if chi_square < _POOR_FIT:
+    if chi_square < FLAT:
         return f"{noise} What the factors leave over is about as large as that noise (χ² {chi_square:.2f})."
-    return (
-        f"{noise} The factors leave over {chi_square:.1f} times that variance: look in the residual map for "
-        "motion or a missing factor."
-    )
+    return f"{noise} The factors leave over {chi_square:.1f} times that variance."
 
 
 def _listed(names: Sequence[str]) -> str:

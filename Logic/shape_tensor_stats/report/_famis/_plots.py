@@ -1,14 +1,11 @@
 """The figures of a factor analysis."""
 
-from typing import Any
-
 import numpy as np
 
 from ..._types import FloatArray
-from ..._volume import voxel_sizes
 from .._figures import BLUE, COLOURS, GREY, RED, Picture, picture, plain_log_ticks
 from ._content import FactorReport
-from ._files import as_volume
+from ._planes import as_volume, show_plane
 
 _COLUMNS = 4
 _RULES = {
@@ -61,20 +58,24 @@ def image_pictures(report: FactorReport, affine: FloatArray) -> list[Picture]:
     kept = _RULES[report.rule].format(
         level=f"{100 * report.level:g}%", error=f"{100 * (1 - report.level):.3g}%"
     )
-    caption = f"Top: the factor images. Middle: their standard deviations (eq. 5). Bottom: {kept}."
+    caption = (
+        f"From the top: the factor images; their standard deviations (eq. 5); {kept}; and the images "
+        "restored by their variance."
+    )
     if _is_volume(result.images[..., 0]):
         caption += " Each factor is shown in the slice that holds most of it."
     stacks = {"Image": result.images, "SD": np.sqrt(result.image_variance), "Thresholded": report.thresholded}
+    stacks["Restored"] = result.restored()
     pictures = []
     for group in np.array_split(np.arange(count), -(-count // _COLUMNS)):
-        with picture(caption, height=6.0, width=min(9.0, 3.0 * len(group))) as drawn:
-            grid = drawn.figure.subplots(3, len(group), squeeze=False)
+        with picture(caption, height=7.6, width=min(9.0, 3.0 * len(group))) as drawn:
+            grid = drawn.figure.subplots(len(stacks), len(group), squeeze=False)
             for column, k in zip(grid.T, group, strict=True):
                 guide = report.thresholded[..., k]
                 for axes, (label, stack) in zip(column, stacks.items(), strict=True):
                     top = _top(stack[..., k] if label == "SD" else result.images[..., k])
                     colours = "cividis" if label == "SD" else "inferno"
-                    _show(axes, stack[..., k], guide, affine, cmap=colours, vmin=0, vmax=top)
+                    show_plane(axes, stack[..., k], guide, affine, cmap=colours, vmin=0, vmax=top)
                     axes.set_ylabel(label if k == group[0] else None)
                 column[0].set_title(report.names[k], color=_colour(k))
         pictures.append(drawn)
@@ -114,7 +115,7 @@ def residual_picture(report: FactorReport, affine: FloatArray) -> Picture:
     with picture(caption, height=3.1) as drawn:
         image, curve = drawn.figure.subplots(1, 2, width_ratios=(1, 1.3))
         guide = np.nan_to_num(result.chi_square - 1)
-        _show(image, result.chi_square, guide, affine, cmap="RdBu_r", vmin=-1, vmax=3).ax.set_ylim(0, 3)
+        show_plane(image, result.chi_square, guide, affine, cmap="RdBu_r", vmin=-1, vmax=3).ax.set_ylim(0, 3)
         curve.axhline(1, color=RED, lw=1, ls="--")
         curve.plot(report.times, result.frame_chi_square, ".-", color=BLUE)
         curve.set(xlabel=result.frames.label, ylabel="χ² per value")
@@ -122,25 +123,19 @@ def residual_picture(report: FactorReport, affine: FloatArray) -> Picture:
     return drawn
 
 
-def _show(axes: Any, image: FloatArray, guide: FloatArray, affine: FloatArray, **style: Any) -> Any:
-    """Draw the slice in which ``guide`` is greatest as radiologists view it, and return its colour bar."""
-    volume, guide = as_volume(image), as_volume(guide)
-    through = 2 - int(np.argmin(volume.shape[::-1]))
-    across, up = (axis for axis in range(3) if axis != through)
-    plane = volume.take(guide.sum(axis=(across, up)).argmax(), axis=through)
-    world = np.abs(affine[:3, :3]).argmax(axis=0)
-    if world[across] > world[up]:
-        plane, across, up = plane.T, up, across
-    rightwards, upwards = (np.sign(affine[world[axis], axis]) for axis in (across, up))
-    plane = plane[:: -int(rightwards), :: int(upwards)]
-    sizes = voxel_sizes(affine)
-    aspect = "auto" if 1 in plane.shape else sizes[up] / sizes[across]
-    shown = axes.imshow(plane.T, origin="lower", aspect=aspect, **style)
-    axes.set(xticks=[], yticks=[])
-    axes.spines[:].set_visible(False)
-    bar = axes.figure.colorbar(shown, cax=axes.inset_axes((1.03, 0, 0.05, 1)))
-    bar.ax.tick_params(labelsize=7.5)
-    return bar
+def shifts_picture(report: FactorReport) -> Picture:
+    done = (
+        "The frames were moved back by as much." if report.corrected is not None else "It was not corrected."
+    )
+    with picture(f"Where the patient was, along each axis of the image. {done}", height=2.6) as drawn:
+        axes = drawn.figure.subplots()
+        for axis, shift, size in zip("ijk", report.shifts.T, report.result.mask.shape, strict=False):
+            if size > 1:
+                axes.plot(report.times, shift, ".-", ms=4, label=f"Axis {axis}")
+        reach = max(1.15 * np.abs(report.shifts).max(), 1)
+        axes.set(xlabel=report.result.frames.label, ylabel="Shift (voxels)", ylim=(-reach, reach))
+        drawn.figure.legend(loc="outside right upper")
+    return drawn
 
 
 def _is_volume(image: FloatArray) -> bool:

@@ -1,6 +1,7 @@
 """The report of a factor analysis."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,24 @@ from numpy.typing import ArrayLike
 
 from ..._errors import InputError
 from ..._progress import Progress, advance, stages
-from ..._types import PathLike
+from ..._types import FloatArray, PathLike
 from ..._volume import as_affine
-from ...famis import Analysis, Bootstrap
+from ...famis import Analysis, Bootstrap, Motion, RenalFunction
 from ...io import output_folder
+from .._figures import Picture
 from .._page import Page, Section, Table, write_report
 from ._content import FactorReport, factor_report
 from ._files import measure_columns, region_columns, summarise, write_images, write_tables
 from ._findings import caveats, findings
-from ._plots import curves_picture, evidence_picture, image_pictures, limits_picture, residual_picture
+from ._plots import (
+    curves_picture,
+    evidence_picture,
+    image_pictures,
+    limits_picture,
+    residual_picture,
+    shifts_picture,
+)
+from ._renal import renal_section
 
 NAME = "famis"
 _REFERENCE = (
@@ -34,6 +44,8 @@ def save_famis(
     regions: ArrayLike | None = None,
     region_names: Sequence[str] | None = None,
     bootstrap: Bootstrap | None = None,
+    motion: Motion | None = None,
+    renal: RenalFunction | None = None,
     level: float = 0.95,
     rule: str = "pixel",
     progress: Progress = None,
@@ -41,8 +53,9 @@ def save_famis(
     """Save the result of `famis.analyse` in the folder ``out``.
 
     Writes ``report.html``, ``summary.json``, ``factors.csv``, ``measures.csv`` and ``chi-square.nrrd``, and
-    for each factor an image in ``images``, ``variance`` and ``thresholded``. Where they apply, it adds
-    ``regions.csv``, ``background.nrrd`` and ``bootstrap-variance``.
+    for each factor an image in ``images``, ``variance``, ``thresholded`` and ``restored``. Where they apply,
+    it adds ``regions.csv``, ``background.nrrd``, ``bootstrap-variance``, ``shifts.csv``, ``renal.csv``,
+    ``renogram.csv`` and ``renal-regions.nrrd``.
 
     Parameters
     ----------
@@ -50,6 +63,7 @@ def save_famis(
     names : of the factors.
     regions, region_names : (..., R) masks in which to total the factor images, and their names.
     bootstrap : of this result and these regions. Its limits replace the paper's in the tables and curves.
+    motion, renal : the correction whose data were analysed, and the renal function of those data.
     level, rule : of the limits, and of the thresholded images as in `famis.Projection.thresholded`.
     """
     report = factor_report(
@@ -58,6 +72,8 @@ def save_famis(
         regions=regions,
         region_names=region_names,
         bootstrap=bootstrap,
+        motion=motion,
+        renal=renal,
         level=level,
         rule=rule,
     )
@@ -65,23 +81,15 @@ def save_famis(
         raise InputError(
             f"Only images of up to 3 dimensions can be saved; these have shape {result.mask.shape}."
         )
-    grid = np.eye(4) if affine is None else as_affine(affine)
+    write_famis(report, out, np.eye(4) if affine is None else as_affine(affine), progress)
+
+
+def write_famis(report: FactorReport, out: PathLike, affine: FloatArray, progress: Progress) -> None:
     writing, drawing = stages(progress, 1, 2)
     with output_folder(out, NAME) as folder:
         write_tables(folder, report)
-        write_images(folder, report, grid, writing)
-        sections = [
-            Section("Factors", [curves_picture(report), _measures_table(report)]),
-            Section("Factor images", image_pictures(report, grid)),
-            *([] if report.regions is None else [Section("Totals by region", [_regions_table(report)])]),
-        ]
-        advance(drawing, 0.5)
-        sections += [
-            Section("How sure the factors are", [limits_picture(report)]),
-            Section(
-                "The fit", [_method_text(result), evidence_picture(report), residual_picture(report, grid)]
-            ),
-        ]
+        write_images(folder, report, affine, writing)
+        sections = partial(_sections, report, affine, drawing)
         page = Page(
             "Factor analysis of an image sequence", findings(report), caveats(report), sections, _REFERENCE
         )
@@ -89,15 +97,38 @@ def save_famis(
     advance(progress, 1.0)
 
 
+def _sections(report: FactorReport, affine: FloatArray, progress: Progress) -> list[Section]:
+    sections = []
+    if report.corrected is not None or report.shifts.any():
+        sections.append(Section("Movement", [shifts_picture(report)]))
+    if report.renal is not None:
+        sections.append(renal_section(report.renal, report.result, affine, report.level, report.curve_unit))
+    sections += [
+        Section("Factors", [curves_picture(report), _measures_table(report)]),
+        Section("Factor images", image_pictures(report, affine)),
+        *([] if report.regions is None else [Section("Totals by region", [_regions_table(report)])]),
+    ]
+    advance(progress, 0.6)
+    fit: list[str | Picture] = [
+        _method_text(report.result),
+        evidence_picture(report),
+        residual_picture(report, affine),
+    ]
+    return [*sections, Section("How sure the factors are", [limits_picture(report)]), Section("The fit", fit)]
+
+
 def _measures_table(report: FactorReport) -> Table:
     columns = measure_columns(report)
     return Table(
-        f"In brackets: {report.limits_text}. A total is the sum over all pixels and frames.",
+        f"In brackets: {report.limits_text}. A total is the sum over all pixels and frames. A width is the "
+        "area of a band, as a share of the area under the factor.",
         {
             "Factor": report.names,
             "Total": _ranges(columns, "total"),
             "Share": _ranges(columns, "share", percent=True),
             f"Peak: {report.result.frames.label}": _ranges(columns, "peak"),
+            "Width of limits": [f"{width:.0%}" for width in columns["limits width"]],
+            "Width of ambiguity": [f"{width:.0%}" for width in columns["ambiguity"]],
         },
     )
 
@@ -105,7 +136,8 @@ def _measures_table(report: FactorReport) -> Table:
 def _regions_table(report: FactorReport) -> Table:
     columns = region_columns(report)
     return Table(
-        f"In brackets: {report.limits_text}. The split is a region's part of the total in all regions.",
+        f"In brackets: {report.limits_text}. The split is a region's part of the total in all regions. "
+        "It compares amounts of tracer, which depend on drainage as much as on uptake.",
         {
             "Region": columns["region"],
             "Factor": columns["factor"],
