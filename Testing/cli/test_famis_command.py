@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from shape_tensor_stats import famis, io
+from support.patients import patient
 from support.phantoms import three_compartments
 
 PHANTOM = three_compartments()
@@ -38,6 +39,7 @@ def test_the_files_hold_the_functions_numbers(run_cli, scan, tmp_path):
     for folder, stack in (
         ("images", result.images),
         ("variance", result.image_variance),
+        ("restored", result.restored()),
         ("thresholded", result.thresholded(0.99)),
     ):
         (path,) = (out / folder).glob("*3.nrrd")
@@ -50,6 +52,24 @@ def test_the_files_hold_the_functions_numbers(run_cli, scan, tmp_path):
     results = io.read_summary(out)["results"]
     np.testing.assert_allclose(results["regions"]["total"], result.totals(INSIDE).value.ravel())
     assert (results["noise"], results["curve_unit"]) == ("poisson", "counts/s")
+
+
+def test_a_moving_patients_proposed_regions_can_be_given_back(run_cli, tmp_path):
+    durations = np.repeat([10.0, 120.0], [16, 9])
+    truth, shifts = patient(2, "slow", durations=durations, counts=4e6), np.outer(np.arange(25) > 9, (0, 3))
+    data, scan = truth.draw(0, shifts)[:, :, None].astype(np.int16), tmp_path / "scan.seq.nrrd"
+    io.write_sequence(scan, io.ImageSequence(data, np.eye(4), np.cumsum(durations) - durations, durations))
+    common = ["famis", scan, "--correct-motion", "--no-report", "--out"]
+    assert "proposed" in run_cli(*common, tmp_path / "first", "--renal").stderr
+    assert (
+        run_cli(*common, tmp_path / "second", "--kidneys", tmp_path / "first/renal-regions.nrrd").exit_code
+        == 0
+    )
+    first, second = (io.read_summary(tmp_path / name) for name in ("first", "second"))
+    assert first["results"] == second["results"]
+    assert first["findings"][0].startswith("Split function")
+    assert first["results"]["renal"]["split function"][0] == pytest.approx(truth.split, abs=0.03)
+    np.testing.assert_allclose(np.array(first["results"]["motion"]["shifts"])[:, :2], shifts, atol=0.5)
 
 
 @pytest.mark.parametrize(

@@ -108,12 +108,12 @@ def patient(seed, left="healthy", *, durations=None, counts=None):
     return Patient(expected * scale, durations, regions, split, rates * scale)
 
 
-def compartments(count, seed, *, faint=False):
+def compartments(count, seed, *, faint=False, alike=False):
     """Return ``count`` flat or round compartments. With ``faint``, half have a tenth of the counts."""
     rng = np.random.default_rng([seed, count])
     t = (np.arange(frames := rng.choice([24, 30, 40, 60])) + 0.5) / frames
     peaks = np.linspace(0.08, 0.95, count) + rng.uniform(-0.02, 0.02, count)
-    if seed % 3:
+    if not alike:
         curves = np.exp(-0.5 * ((t[:, None] - peaks) / rng.uniform(0.4, 0.8, count) * count) ** 2) + 0.05
     else:
         curves = (t[:, None] / peaks * np.exp(1 - t[:, None] / peaks)) ** (2 + 14 * peaks)

@@ -9,25 +9,33 @@ from support.phantoms import Phantom, no_pure_pixel, three_compartments
 DRAWS, REPLICATES = 60, 60
 
 
+class _Gaussian(Phantom):
+    """Noise of one size everywhere, as large as that of the counts."""
+
+    def draw(self, seed):
+        spread = np.sqrt(self.expected[self.expected > 0].mean())
+        return np.random.default_rng(seed).normal(self.expected, spread)
+
+
 def section():
     sample = samples.renogram()
     renogram = Phantom(sample.images, sample.factors)
+    flat = three_compartments((1, 2))
     rows = [
-        *_coverage(
-            "Three compartments", three_compartments((1, 2)), three_compartments((1, 2)).images > 0, DRAWS
-        ),
+        *_coverage("Three compartments", flat, flat.images > 0, DRAWS),
+        *_coverage("The same, Gaussian", _Gaussian(flat.images, flat.factors), flat.images > 0, DRAWS // 3),
         *_coverage("Sample renogram", renogram, sample.sides, DRAWS // 3),
     ]
     return f"""## Factor analysis: limits
 
-How often the 95% limits hold the truth, over {DRAWS} draws of the phantom and {DRAWS // 3} of the renogram, with
+How often the 95% limits hold the truth, over {DRAWS} draws of the phantom and {DRAWS // 3} of the others, with
 {REPLICATES} replicates each. The target for the bootstrap, on the phantom, is 90 to 99%. Pixels and regions count where
 their factor is present. The paper's limits take either the factors or the images as exact.
 
 {table(["Study", "Limits", "Factors", "Pixels", "Totals", "Region totals"], rows)}
 
 In the renogram, organs lie on top of each other and on a background. The search then has a bias, which the bootstrap
-sees only in part.
+sees only in part. Noise outside the compartments biases the choice of the purest pixels. Reports quote these rates.
 
 Where every compartment holds some of the others, no pixel is pure, and the factors are biased whatever the limits say.
 The ambiguity band should still hold the true curves. 20 draws each:

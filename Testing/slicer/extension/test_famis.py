@@ -97,6 +97,27 @@ def test_a_file_gives_the_report_of_the_command(app, panel, run_cli, tmp_path):
     assert run_cli("famis", file, *options, "--out", tmp_path / "command").exit_code == 0
     assert_same_report(tmp_path / "panel", tmp_path / "command")
     assert "bootstrap_sd_2" in panel.logic.outputs()
+    again = run_cli(
+        "rerun", tmp_path / "panel/summary.json", "--inputs", tmp_path, "--out", tmp_path / "again"
+    )
+    assert again.exit_code == 0
+    assert_same_report(tmp_path / "panel", tmp_path / "again")
+
+
+def test_proposed_renal_regions_become_an_input_to_correct(app, panel):
+    panel.ui.sample_kidney.currentIndex = 2
+    app.click(panel.frame.load_sample)
+    panel.logic.change({"kidneys": None, "renal": True})
+    app.wait()
+    apply(app, panel)
+    proposed = read_table(panel.logic.outputs()["renal"])
+    assert proposed["split function"][0] == pytest.approx(0.4, abs=0.025)
+    assert proposed["20-minute ratio"][0] > 0.9 > 0.5 > proposed["20-minute ratio"][1]
+    app.click(panel.ui.adopt_regions)
+    assert panel.logic.settings.kidneys.GetName() == "Renal regions"
+    outputs = panel.logic.run()
+    np.testing.assert_allclose(read_table(outputs["renal"])["split function"], proposed["split function"])
+    assert "patlak" in outputs and "renal_regions" not in outputs
 
 
 def test_a_multivolume_has_its_frames_as_components_and_its_times_as_labels(app, panel):

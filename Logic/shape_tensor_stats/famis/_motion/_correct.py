@@ -39,7 +39,8 @@ def correct_motion(data: ArrayLike, *, random_state: RandomState = 0, progress: 
 
     Only shifts of the whole image are sought, and only those that clearly simplify the sequence are kept, so
     a still patient's data come back unchanged. Counts are handed to the neighbouring voxels one by one, at
-    random, so they stay Poisson counts. Other values are interpolated by sinc, which keeps their variance.
+    random, so they stay Poisson counts; that blurs all frames alike, by up to half a voxel. Other values are
+    interpolated by sinc, which keeps their variance.
     """
     series = as_series(data, None)
     array = series.values.reshape(*series.shape, -1)
@@ -54,10 +55,15 @@ def correct_motion(data: ArrayLike, *, random_state: RandomState = 0, progress: 
     rng = generator(random_state)
     kind = np.promote_types(array.dtype, np.int32 if counts else np.float32)
     result = array.astype(kind if shifts.any() else array.dtype)
+    parts = np.abs(shifts - np.rint(shifts))
+    blurs = np.max(parts * (1 - parts) * (parts > _WHOLE), axis=0)
     for j in tracked(range(len(shifts)), len(shifts), moving):
         frame = np.nan_to_num(array[..., j], posinf=0, neginf=0)
-        for axis in np.flatnonzero(shifts[j]):
-            frame = _moved_back(frame, int(axis), shifts[j, axis], rng if counts else None)
+        for axis in map(int, np.flatnonzero(shifts.any(axis=0))):
+            whole = round(shifts[j, axis])
+            part = (shifts[j, axis] - whole) * (parts[j, axis] > _WHOLE)
+            frame = _handed_on(frame, axis, part, blurs[axis], rng) if counts else _between(frame, axis, part)
+            frame = _stepped(frame, axis, whole)
         result[..., j] = frame
     mask = _always_seen(series.used.reshape(series.shape), shifts)
     if not series.used.all():
@@ -78,26 +84,33 @@ def moved_variance(variance: FloatArray, motion: Motion) -> FloatArray:
     return np.stack(moved, axis=-1)
 
 
-def _moved_back(frame: Array, axis: int, shift: float, rng: np.random.Generator | None) -> Array:
-    """With ``rng``, the values are counts."""
-    size, whole = frame.shape[axis], int(np.floor(shift + _WHOLE))
-    part = shift - whole
+def _stepped(frame: Array, axis: int, step: int) -> Array:
+    return frame.take(np.arange(frame.shape[axis]) + step, axis, mode="clip")
 
-    def taken(values: Array, step: int) -> Array:
-        return values.take(np.arange(size) + step, axis, mode="clip")
 
-    if part < _WHOLE:
-        return taken(frame, whole)
-    if rng is not None:
-        leaving = rng.binomial(frame.astype(np.int64), part)
-        return taken(frame - leaving, whole) + taken(leaving, whole + 1)
-    mirrored = np.concatenate([frame, np.flip(frame, axis)], axis=axis, dtype=float)
-    spectrum = scipy.ndimage.fourier_shift(
-        scipy.fft.rfft(mirrored, axis=axis), -part * np.eye(frame.ndim)[axis], 2 * size, axis
-    )
-    between = scipy.fft.irfft(spectrum, 2 * size, axis).take(np.arange(size), axis)
-    empty = (taken(frame, whole) == 0) & (taken(frame, whole + 1) == 0)
-    return np.where(empty, 0, taken(between, whole))
+def _handed_on(frame: Array, axis: int, part: float, blur: float, rng: np.random.Generator) -> Array:
+    """Move counts back by ``part`` of a voxel on average, with a variance of ``blur``.
+
+    Every frame gets the same blur, since a sharper stretch of frames would be further factors.
+    """
+    if blur == 0:
+        return frame
+    back, forth = np.maximum((blur + part**2 + np.array([part, -part])) / 2, 0)
+    counts = frame.astype(np.int64)
+    first = rng.binomial(counts, back)
+    second = rng.binomial(counts - first, forth / (1 - back))
+    return counts - first - second + _stepped(first, axis, 1) + _stepped(second, axis, -1)
+
+
+def _between(frame: Array, axis: int, part: float) -> Array:
+    """Move values back by ``part`` of a voxel, by sinc. Where there were no data, there are none."""
+    if part == 0:
+        return frame
+    size = frame.shape[axis]
+    spectrum = scipy.fft.rfft(np.concatenate([frame, np.flip(frame, axis)], axis, dtype=float), axis=axis)
+    spectrum = scipy.ndimage.fourier_shift(spectrum, -part * np.eye(frame.ndim)[axis], 2 * size, axis)
+    moved = scipy.fft.irfft(spectrum, 2 * size, axis).take(np.arange(size), axis)
+    return np.where((frame == 0) & (_stepped(frame, axis, int(np.sign(part))) == 0), 0, moved)
 
 
 def _always_seen(used: BoolArray, shifts: FloatArray) -> BoolArray:

@@ -29,7 +29,7 @@ class FamisInputs:
 
     source: Path | sts.io.ImageSequence = an_input(
         REQUIRED,
-        "4D NIfTI, .seq.nrrd, MultiVolume, DICOM NM or Interfile; or a folder of DICOM or of frames.",
+        "4D NIfTI, .seq.nrrd, MultiVolume, NM or enhanced DICOM, Interfile or ECAT; or a folder of frames.",
         positional=True,
         metavar="SEQUENCE",
     )
