@@ -56,7 +56,7 @@ class CompareGroups(TensorAnalysis[CompareResult]):
         test = found.tests[settings.test]
         size = np.abs(test.statistic)
         shown = Volume(np.where(test.p_corrected <= settings.level, size, np.nan), found.affine)
-        legend = "T2" if settings.test == "tensor" else "|t|"
+        legend = _("T² statistic") if settings.test == "tensor" else "|t|"
         write_map(
             outputs,
             "found",
@@ -68,8 +68,7 @@ class CompareGroups(TensorAnalysis[CompareResult]):
         )
 
     def lay_out(self, settings: Settings, outputs: Outputs) -> None:
-        views.set_layout(views.TABLE_AND_SLICES)
-        views.show_table(outputs["clusters"])
+        views.set_layout(views.SLICES_AND_3D)
         views.show_volumes(outputs["anisotropy"], foreground=outputs["found"], opacity=1.0)
         self.follow(self.views, settings, outputs)
 
