@@ -19,8 +19,10 @@ from ._wording import counted, listed, natural_key
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".tab", ".xlsx", ".xlsm", ".dta", ".particles", ".xyz", "")
 # Files that lie beside landmarks and need not be opened.
-_OTHER_SUFFIXES = (".bak", ".md", ".html", ".py", ".r", ".mrml", ".mrb", ".zip", ".docx", ".log")
-_OTHER_SUFFIXES += (".bval", ".bvec", ".mat", ".tfm", ".xfm", ".mtl", ".off", ".ctbl")
+_OTHER_SUFFIXES = (
+    *(".bak", ".md", ".html", ".py", ".r", ".mrml", ".mrb", ".zip", ".docx", ".log"),
+    *(".bval", ".bvec", ".mat", ".tfm", ".xfm", ".mtl", ".off", ".ctbl"),
+)
 _NOTES = ("readme", "license", "licence", "notes", "changes", "thumbs")
 
 

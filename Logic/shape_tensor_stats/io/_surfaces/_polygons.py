@@ -63,4 +63,4 @@ def _is_ear(triangle: FloatArray, others: FloatArray) -> bool:
         return False
     offsets = others[:, None] - triangle
     within = (edges[:, 0] * offsets[..., 1] >= edges[:, 1] * offsets[..., 0]).all(axis=1)
-    return not (within & offsets.any(axis=2).all(axis=1)).any()
+    return not (within & (np.abs(offsets).sum(axis=2) > 0).all(axis=1)).any()
