@@ -1,5 +1,8 @@
 """The ``shape-tensor-stats`` command. Commands import the mathematics late, so ``--help`` is instant."""
 
+import sys
+from copy import copy
+
 import typer
 
 from .. import studies
@@ -46,4 +49,17 @@ def _options(
 def main() -> None:
     """Run the command line."""
     tolerate_code_page()
-    app(prog_name="shape-tensor-stats")
+    _narrowed(app, sys.argv[1:])(prog_name="shape-tensor-stats")
+
+
+def _narrowed(group: typer.Typer, words: list[str]) -> typer.Typer:
+    """Leave out the commands that ``words`` do not name: Typer would prepare the options of them all."""
+    commands = [each for each in group.registered_commands if [each.name] == words[:1]]
+    groups = [copy(each) for each in group.registered_groups if [each.name] == words[:1]]
+    if not commands and not groups:
+        return group
+    for each in groups:
+        each.typer_instance = each.typer_instance and _narrowed(each.typer_instance, words[1:])
+    narrow = copy(group)
+    narrow.registered_commands, narrow.registered_groups = commands, groups
+    return narrow

@@ -53,7 +53,9 @@ from ._template import read_template
 from ._template import read_template_parts as read_template_parts
 from ._template import template_landmarks as template_landmarks
 from ._tensors import read_tensors, write_tensors
+from ._tensors._read import read_packed_tensors as read_packed_tensors
 from ._tensors._write import convention_to_write as convention_to_write
+from ._tracts import direction_colours as direction_colours
 from ._tracts import write_tracts
 from ._volumes import read_mask, read_regions, read_transform, read_volume, write_volume
 from ._volumes._regions import place_mask as place_mask

@@ -1,10 +1,9 @@
-"""The NIfTI-1 and NIfTI-2 container. nibabel interprets the header; the values are read within our limits."""
+"""The NIfTI-1 and NIfTI-2 container. nibabel makes the header of a file that we write."""
 
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from .._record import warn
 from .._types import Array, FloatArray
 from .._volume import voxel_sizes
 from ._limits import check_image_size, reading
+from ._nifti_header import RGB, Header
 from ._stored import StoredImage, data_file, grid_affine
 from ._voxels import Encoding, Voxels, first_bytes, rescaled_type, write_voxels
 
@@ -20,7 +20,6 @@ SYMMETRIC_MATRIX, DISPLACEMENT, VECTOR = 1005, 1006, 1007  # intent codes
 
 _MILLIMETRES = {1: 1e3, 3: 1e-3}  # by the code of the spatial unit
 _SECONDS = {8: 1.0, 16: 1e-3, 24: 1e-6}  # by the code of the time unit
-_RGB = np.dtype([("R", "u1"), ("G", "u1"), ("B", "u1")])
 _LONGEST_AXIS = 2**15 - 1
 _SAME_PLACE = 0.25  # voxels; a qform near a half turn is rounded by up to a tenth of this
 
@@ -48,7 +47,7 @@ def open_nifti(path: Path) -> NiftiImage:
     """Read the header of a .nii, .nii.gz or .hdr file."""
     start, encoding = first_bytes(path, 544)
     with reading(path, "NIfTI"), np.errstate(all="ignore"):
-        header = _parse(start)
+        header = Header(start, nifti_version(start) or 2)
         voxels = _voxels(path, header, encoding)
         affine = _affine(path, header)
     is_colour = voxels.dtype.names is not None
@@ -93,7 +92,7 @@ def write_nifti(
     import nibabel
 
     if rgb:
-        shape, dtype, data = data.shape[:3], _RGB, np.moveaxis(data, 3, 0)
+        shape, dtype, data = data.shape[:3], RGB, np.moveaxis(data, 3, 0)
     else:
         shape, dtype = (*data.shape[:3], 1, data.shape[3]) if intent else data.shape, data.dtype
     header = (nibabel.Nifti1Header if max(shape) <= _LONGEST_AXIS else nibabel.Nifti2Header)(endianness="<")
@@ -109,24 +108,11 @@ def write_nifti(
         write_voxels(file, data, compress=path.suffix.lower() == ".gz", prefix=prefix)
 
 
-def _parse(start: bytes) -> Any:
-    import nibabel
-
-    kind = nibabel.Nifti1Header if nifti_version(start) == 1 else nibabel.Nifti2Header
-    if len(start) < kind.sizeof_hdr:
-        raise ValueError("its header is cut short")
-    order = "<" if int.from_bytes(start[:4], "little") == kind.sizeof_hdr else ">"
-    return kind(start[: kind.sizeof_hdr], order, check=False)
-
-
-def _voxels(path: Path, header: Any, encoding: Encoding) -> Voxels:
+def _voxels(path: Path, header: Header, encoding: Encoding) -> Voxels:
     rank, *sizes = map(int, header["dim"])
     if not 1 <= rank <= 7:
         raise ValueError(f"it declares {rank} axes")
-    try:
-        dtype = header.get_data_dtype()
-    except KeyError:
-        raise ValueError(f"its data type {header['datatype']} is unknown") from None
+    dtype = header.dtype()
     if not dtype.names and (dtype.kind not in "iuf" or dtype.itemsize > 8):
         raise InputError(f"{path} does not hold real numbers. Save its magnitude as float32.")
     check_image_size(path, sizes[:rank], dtype.itemsize)
@@ -135,20 +121,20 @@ def _voxels(path: Path, header: Any, encoding: Encoding) -> Voxels:
         name = path.name.lower().rindex(".hdr")
         path = data_file(path, f"{path.name[:name]}.img{path.name[name + 4 :]}")
     else:
-        offset = offset or header.single_vox_offset
-        if offset < header.sizeof_hdr:
+        offset = offset or header.size + 4
+        if offset < header.size:
             raise ValueError("its values begin inside its header")
     return Voxels(path, tuple(sizes[:rank]), dtype, encoding, skip=max(offset, 0))
 
 
-def _affine(path: Path, header: Any) -> FloatArray:
+def _affine(path: Path, header: Header) -> FloatArray:
     spacing = np.abs(header["pixdim"][1:4])
     header["pixdim"][:4] = [-1 if header["pixdim"][0] < 0 else 1, *np.where(spacing > 0, spacing, 1)]
     if header["sform_code"] > 0:
-        affine = header.get_sform()
+        affine = header.sform()
         _compare_with_slicer(path, header, affine)
     elif header["qform_code"] > 0:
-        affine = header.get_qform()
+        affine = header.qform()
     else:
         warn(f"{path.name} has neither sform nor qform. Its axes were taken as RAS, with the origin at 0.")
         affine = np.diag([*header["pixdim"][1:4], 1.0])
@@ -162,7 +148,7 @@ def _is_sheared(affine: FloatArray) -> bool:
     return not np.allclose(directions.T @ directions, np.eye(3), atol=1e-4)
 
 
-def _compare_with_slicer(path: Path, header: Any, sform: FloatArray) -> None:
+def _compare_with_slicer(path: Path, header: Header, sform: FloatArray) -> None:
     """ITK takes the qform unless the sform is a scanner's and has no shear, and always the stated spacing."""
     has_qform = header["qform_code"] > 0
     if has_qform and np.linalg.det(sform) * header["pixdim"][0] < 0:
@@ -170,7 +156,7 @@ def _compare_with_slicer(path: Path, header: Any, sform: FloatArray) -> None:
     other, theirs = "voxel sizes", sform * [*(header["pixdim"][1:4] / voxel_sizes(sform)), 1]
     if has_qform and (header["sform_code"] != 1 or _is_sheared(sform)):
         with suppress(ValueError):  # a damaged qform is of no concern beside an sform
-            other, theirs = "qform", header.get_qform()
+            other, theirs = "qform", header.qform()
     ends = [
         (0, size - 1 if axis <= header["dim"][0] else 0) for axis, size in enumerate(header["dim"][1:4], 1)
     ]
@@ -184,7 +170,7 @@ def _compare_with_slicer(path: Path, header: Any, sform: FloatArray) -> None:
         )
 
 
-def _rescaled(values: Array, header: Any) -> Array:
+def _rescaled(values: Array, header: Header) -> Array:
     slope, intercept = float(header["scl_slope"]), float(header["scl_inter"])
     intercept = intercept if np.isfinite(intercept) else 0.0
     if slope == 0 or not np.isfinite(slope) or (slope, intercept) == (1, 0):

@@ -19,6 +19,7 @@ from ._choice._prediction import errors_within as errors_within
 from ._choice._sample import select_power
 from ._comparison._compare import compare_groups
 from ._comparison._comparison import Cluster, GroupComparison, VoxelTest
+from ._images._packed_image import PackedImage as PackedImage
 from ._images._repair import repair
 from ._images._tensor_image import TensorImage
 from ._images._tensor_image import check_image as check_image
@@ -33,6 +34,7 @@ from ._voxelwise._distance_map import distance_map
 from ._voxelwise._mean_image import MeanImage, mean_image
 from ._voxelwise._scalar_maps import ScalarMaps, scalar_maps
 from ._voxelwise._scalar_maps import maps_at as maps_at
+from ._voxelwise._scalar_maps import maps_with_warnings as maps_with_warnings
 from ._voxelwise._scalar_maps import quiet_maps as quiet_maps
 from ._voxelwise._scalar_maps import tensors_at as tensors_at
 

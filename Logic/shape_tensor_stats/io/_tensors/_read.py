@@ -6,7 +6,7 @@ from ..._checks import check_choice
 from ..._errors import InputError
 from ..._record import warn
 from ..._types import Array, FloatArray, PathLike
-from ...tensors import TensorImage
+from ...tensors import PackedImage, TensorImage
 from .._images import opened_image
 from .._limits import check_image_size
 from .._mif import MifImage
@@ -32,13 +32,22 @@ def read_tensors(path: PathLike, *, convention: str | None = None) -> TensorImag
         own. For NIfTI it is by default inferred from the values, with a warning that says what was assumed;
         where it cannot be told, an `InputError` asks for it.
     """
+    packed = read_packed_tensors(path, convention)
+    tensors = mixed(packed.values, packed.unpacking).reshape(*packed.shape, 3, 3)
+    if packed.mask is not None:
+        tensors[~packed.mask] = 0
+    return TensorImage(tensors, packed.affine, packed.mask)
+
+
+def read_packed_tensors(path: PathLike, convention: str | None) -> PackedImage:
+    """Do as `read_tensors`, but leave the values as the file has them."""
     if convention is not None:
         check_choice(convention, CONVENTIONS, "convention")
     with opened_image(path) as image:
         return _read(image, convention)
 
 
-def _read(image: StoredImage, convention: str | None) -> TensorImage:
+def _read(image: StoredImage, convention: str | None) -> PackedImage:
     _refuse_other_images(image)
     check_image_size(image.path, (*image.shape[:3], 9), 4)
     if isinstance(image, NrrdImage) and (_is_declared(image) or convention in (None, "nrrd")):
@@ -56,10 +65,10 @@ def _read(image: StoredImage, convention: str | None) -> TensorImage:
         raise InputError(f"{image.path} is not NRRD. Its convention is fsl, mrtrix, dipy, ants or tortoise.")
     values = image.read()
     convention, order = settle(image, values, convention)
-    return TensorImage(_in_world(values, order, frame_of(convention, image.affine)), image.affine)
+    return PackedImage(values, unpacking(order, frame_of(convention, image.affine)), image.affine)
 
 
-def _read_nrrd(image: NrrdImage, convention: str | None) -> TensorImage:
+def _read_nrrd(image: NrrdImage, convention: str | None) -> PackedImage:
     if "measurementframe" in image.fields and not image.has_frame:
         raise InputError(f"The measurement frame of {image.path} is not three vectors. Correct the header.")
     if not (_is_declared(image) or image.has_frame or convention):
@@ -83,14 +92,8 @@ def _read_nrrd(image: NrrdImage, convention: str | None) -> TensorImage:
             "there is no measurement frame. The tensors were taken to be in the axes of the file's space "
             f"({image.fields.get('space', 'LPS')}); check the directions.",
         )
-    tensors = _in_world(values, FULL if image.components == 9 else UPPER, image.frame)
-    if mask is not None:
-        tensors[~mask] = 0
-    return TensorImage(tensors, image.affine, mask)
-
-
-def _in_world(values: Array, order: str, frame: FloatArray) -> FloatArray:
-    return mixed(values, unpacking(order, frame)).reshape(*values.shape[:3], 3, 3)
+    order = FULL if image.components == 9 else UPPER
+    return PackedImage(values, unpacking(order, image.frame), image.affine, mask)
 
 
 def _is_declared(image: StoredImage) -> bool:

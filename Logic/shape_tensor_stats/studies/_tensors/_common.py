@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
 import shape_tensor_stats as sts
 
@@ -17,9 +17,10 @@ from .._regions import RegionSource, mask_on, regions_on
 
 if TYPE_CHECKING:
     from ..._types import BoolArray
-    from ...tensors import TensorImage
+    from ...tensors import PackedImage, TensorImage
 
 ImageSource: TypeAlias = "Path | TensorImage"
+Image = TypeVar("Image", "TensorImage", "PackedImage")
 _READING, _SAVING = "Preparing the tensors", "Saving"
 
 
@@ -115,10 +116,15 @@ def read_image(image: ImageSource, mask: RegionSource | None, settings: ReadingS
     """Return the image, masked and repaired as asked."""
     if isinstance(image, Path):
         image = sts.io.read_tensors(image, convention=settings.convention)
-    if mask is not None:
-        within = mask_on(mask, image.shape, image.affine)
-        image = replace(image, mask=within if image.mask is None else within & image.mask)
+    image = masked(image, mask)
     return sts.tensors.repair(image) if settings.repair else image
+
+
+def masked(image: Image, mask: RegionSource | None) -> Image:
+    if mask is None:
+        return image
+    within = mask_on(mask, image.shape, image.affine)
+    return replace(image, mask=within if image.mask is None else within & image.mask)
 
 
 class Images(Mapping[str, "TensorImage"]):

@@ -19,6 +19,7 @@ from ._common import (
     MetricSettings,
     ReadingSettings,
     alpha_option,
+    masked,
     read_image,
 )
 
@@ -57,8 +58,12 @@ class MapsStudy(Study[ImageInputs, MapsSettings, MapsResult]):
     inputs_class, settings_class = ImageInputs, MapsSettings
 
     def compute(self, inputs: ImageInputs, settings: MapsSettings, progress: Progress) -> MapsResult:
-        image = read_image(inputs.image, inputs.mask, settings)
-        maps = sts.tensors.scalar_maps(image, settings.alpha, progress=progress)
+        image: sts.tensors.TensorImage | sts.tensors.PackedImage
+        if isinstance(inputs.image, Path) and not settings.repair:
+            image = masked(sts.io.read_packed_tensors(inputs.image, settings.convention), inputs.mask)
+        else:
+            image = read_image(inputs.image, inputs.mask, settings)
+        maps = sts.tensors.maps_with_warnings(image, sts.tensors.as_alpha(settings.alpha), progress)
         return MapsResult(settings=settings, maps=maps)
 
 

@@ -1,6 +1,7 @@
 """Real images, which the paper takes as given.
 
 _tensor_image  tensors on a grid
+_packed_image  the same as a file holds them, for a single pass
 _faults        which tensors can be trusted with a logarithm
 _scan          the pass over an image that every function starts with
 _repair        making faulty tensors usable

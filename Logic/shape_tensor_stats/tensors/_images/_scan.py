@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from ._faults import (
     classify,
     noise_floor,
 )
+from ._packed_image import PackedImage
 from ._tensor_image import TensorImage
 
 _SAMPLE = 20_000  # tensors that set the limits: more steady the quantiles, and delay every pass
@@ -36,25 +38,28 @@ class Block:
 
 
 def scan(
-    image: TensorImage,
+    image: TensorImage | PackedImage,
     visit: Callable[[Block], object],
     *,
     progress: Progress = None,
 ) -> Array:
     """Visit an image's tensors in blocks, in several threads. Return the kind of every voxel, flat."""
-    limits, mask = eigenvalue_limits(image), None if image.mask is None else image.mask.ravel()
+    limits, mask = eigenvalue_limits(image), None if image.mask is None else image.mask.ravel(voxel_order(image))
     kinds = np.full(math.prod(image.shape), ZERO, dtype=np.uint8)
+    planes = image.planes() if isinstance(image, PackedImage) else np.empty(0)
 
     def work(block: slice) -> None:
         if mask is not None and not mask[block].any():
             return
-        components = take(image.tensors, block)
-        filled = (components != 0).any(axis=0)
+        values = planes[:, block] if isinstance(image, PackedImage) else take(image.tensors, block)
+        filled = (values != 0).any(axis=0)
         index = np.flatnonzero(filled if mask is None else filled & mask[block])
         if not index.size:
             return
-        if index.size < components.shape[1]:
-            components = components.take(index, axis=1)
+        if isinstance(image, PackedImage):
+            components = image.components(values, index if index.size < filled.size else slice(None))
+        else:
+            components = values.take(index, axis=1) if index.size < filled.size else values
         spectrum = decompose(components)
         found = classify(spectrum.values, *limits)
         kinds[block][slice(None) if filled.size == index.size else index] = found
@@ -65,11 +70,16 @@ def scan(
     return kinds
 
 
-def eigenvalue_limits(image: TensorImage) -> tuple[float, float]:
+def voxel_order(image: TensorImage | PackedImage) -> Literal["C", "F"]:
+    """Return the order of the flat voxel indices of a scan."""
+    return "F" if isinstance(image, PackedImage) else "C"
+
+
+def eigenvalue_limits(image: TensorImage | PackedImage) -> tuple[float, float]:
     """Return the floor and the ceiling of usable eigenvalues, from an even sample of the image's tensors."""
     for stride in (max(1, round((math.prod(image.shape) / (10 * _SAMPLE)) ** (1 / 3))), 1):
         coarse = (slice(None, None, stride),) * 3
-        tensors = image.tensors[coarse]
+        tensors = image.tensors_at(coarse) if isinstance(image, PackedImage) else image.tensors[coarse]
         present = tensors[..., 0, 0] > 0
         index = np.flatnonzero(present if image.mask is None else present & image.mask[coarse])
         if len(index) >= _SAMPLE // 50:  # or else the tissue is small, and slipped between the strides

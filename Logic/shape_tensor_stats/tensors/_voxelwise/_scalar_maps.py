@@ -1,7 +1,9 @@
 """Scalar and colour maps of a tensor image."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +14,8 @@ from ..._progress import Progress
 from ..._types import BoolArray, FloatArray
 from ..._volume import apply_affine
 from .._images._faults import USABLE, Census
-from .._images._scan import Block, checked_census, scan
+from .._images._packed_image import PackedImage
+from .._images._scan import Block, checked_census, scan, voxel_order
 from .._images._tensor_image import TensorImage, check_image
 from .._matrices._components import BLOCK
 from .._matrices._spectrum import largest_only
@@ -40,65 +43,63 @@ class ScalarMaps:
     mask: BoolArray = field(repr=False)
     affine: FloatArray = field(repr=False)
     alpha: float
-    _logs: FloatArray = field(repr=False)
+    _logs: tuple[FloatArray, FloatArray] = field(repr=False)
 
     def anisotropy_at(self, alpha: Alpha) -> FloatArray:
         """Return FA(α) for another power, from kept eigenvalues: fast enough for a slider. FA(0) is 0."""
-        return _anisotropy(self._logs, as_alpha(alpha)).reshape(self.mask.shape)
+        return _mapped(partial(anisotropy_of_logs, alpha=as_alpha(alpha)), self._logs)
 
     def log_anisotropy(self) -> FloatArray:
         """Return the map of `log_anisotropy`, which stands in for FA at α = 0."""
-        return log_anisotropy_of_logs(self._logs).reshape(self.mask.shape)
+        return _mapped(log_anisotropy_of_logs, self._logs)
 
 
 def scalar_maps(image: TensorImage, alpha: Alpha, *, progress: Progress = None) -> ScalarMaps:
     """Return FA(α), mean diffusivity and colour by direction. Faulty tensors are counted and shown as 0."""
-    maps, census = quiet_maps(image, as_alpha(alpha), progress)
+    check_image(image)
+    return maps_with_warnings(image, as_alpha(alpha), progress)
+
+
+def maps_with_warnings(image: TensorImage | PackedImage, alpha: float, progress: Progress) -> ScalarMaps:
+    maps, census = quiet_maps(image, alpha, progress)
     census.warn_left_out("are 0 in the maps")
-    warn_if_vanishing(maps.alpha)
+    warn_if_vanishing(alpha)
     return maps
 
 
 def quiet_maps(
-    image: TensorImage, alpha: float = 1.0, progress: Progress = None
+    image: TensorImage | PackedImage, alpha: float = 1.0, progress: Progress = None
 ) -> tuple[ScalarMaps, Census]:
     """Return the maps without a warning, for pictures of an image whose faults have been told."""
-    check_image(image)
-    size = math.prod(image.shape)
-    logs, diffusivity = np.zeros((2, size), dtype=np.float32), np.zeros(size, dtype=np.float32)
-    colour = np.zeros((size, 3), dtype=np.uint8)
+    if not isinstance(image, PackedImage):
+        check_image(image)
+    size, shape, order = math.prod(image.shape), image.shape, voxel_order(image)
+    scalars, colour = np.zeros((4, size), dtype=np.float32), np.zeros((size, 3), dtype=np.uint8)
 
     def visit(block: Block) -> None:
         values = block.spectrum.values
-        squares = block.spectrum.compose(largest_only(values), 3).astype(np.float32)
+        levels = block.spectrum.compose(largest_only(values), 3).astype(np.float32)
+        diffusivity = (values[0] + values[1] + values[2]) / 3
         if not block.usable.all():
             values = np.where(block.usable, values, 1.0)
+            levels[:, ~block.usable] = diffusivity[~block.usable] = 0
+        logs = log_ratios(values).astype(np.float32)
+        usual = anisotropy_of_logs(logs, 1.0)
+        np.sqrt(np.abs(levels, out=levels), out=levels)
+        levels *= 255 * usual
+        levels += 0.5
+        found = (usual if alpha == 1 else anisotropy_of_logs(logs, alpha), diffusivity, *logs, *levels)
         first, last = block.index[[0, -1]]
-        index = (
-            slice(first, last + 1) if last - first < len(block.index) else block.index
-        )  # a slice is faster
-        ratios = log_ratios(values).astype(np.float32)
-        diffusivity[index] = (values[0] + values[1] + values[2]) * block.usable / 3
-        for row, ratio in zip(logs, ratios, strict=True):
-            row[index] = ratio
-        np.sqrt(np.abs(squares, out=squares), out=squares)
-        squares *= 255 * anisotropy_of_logs(ratios, 1.0)
-        squares += 0.5
-        for channel, level in zip(colour.T, squares, strict=True):
-            channel[index] = level if block.usable.all() else np.where(block.usable, level, 0)
+        index = slice(first, last + 1) if last - first < len(block.index) else block.index  # faster
+        for row, each in zip((*scalars, *colour.T), found, strict=True):
+            row[index] = each.astype(row.dtype, copy=False)
 
     kinds = scan(image, visit, progress=progress)
-    census, shape = checked_census(kinds), image.shape
-    maps = ScalarMaps(
-        _anisotropy(logs, alpha).reshape(shape),
-        diffusivity.reshape(shape),
-        colour.reshape(*shape, 3),
-        (kinds == USABLE).reshape(shape),
-        image.affine,
-        alpha,
-        logs,
+    census = checked_census(kinds)
+    anisotropy, diffusivity, smallest, middle, mask, colours = (
+        flat.reshape(shape + flat.shape[1:], order=order) for flat in (*scalars, kinds == USABLE, colour)
     )
-    return maps, census
+    return ScalarMaps(anisotropy, diffusivity, colours, mask, image.affine, alpha, (smallest, middle)), census
 
 
 def maps_at(maps: ScalarMaps, alpha: float) -> ScalarMaps:
@@ -120,11 +121,13 @@ def tensors_at(image: TensorImage, points: ArrayLike) -> FloatArray:
     return image.tensors[tuple(indices.astype(int).T)]
 
 
-def _anisotropy(logs: FloatArray, alpha: float) -> FloatArray:
-    result = np.empty(logs.shape[1], dtype=logs.dtype)
+def _mapped(measure: Callable[[FloatArray], FloatArray], logs: tuple[FloatArray, FloatArray]) -> FloatArray:
+    """Return the map of a function of `log_ratios`, laid out in memory as they are."""
+    result = np.empty_like(logs[0])
+    flat, smallest, middle = (each.ravel("K") for each in (result, *logs))
 
     def work(block: slice) -> None:
-        result[block] = anisotropy_of_logs(logs[:, block], alpha)
+        flat[block] = measure(np.stack([smallest[block], middle[block]])) if smallest[block].any() else 0
 
-    map_blocks(work, len(result), 4 * BLOCK)
+    map_blocks(work, len(flat), 2 * BLOCK)
     return result
