@@ -5,7 +5,7 @@ import numpy as np
 from ..._checks import check_choice
 from ..._errors import InputError
 from ..._record import warn
-from ..._types import Array, FloatArray, PathLike
+from ..._types import Array, PathLike
 from ...tensors import PackedImage, TensorImage
 from .._images import opened_image
 from .._limits import check_image_size

@@ -44,7 +44,10 @@ def scan(
     progress: Progress = None,
 ) -> Array:
     """Visit an image's tensors in blocks, in several threads. Return the kind of every voxel, flat."""
-    limits, mask = eigenvalue_limits(image), None if image.mask is None else image.mask.ravel(voxel_order(image))
+    limits, mask = (
+        eigenvalue_limits(image),
+        None if image.mask is None else image.mask.ravel(voxel_order(image)),
+    )
     kinds = np.full(math.prod(image.shape), ZERO, dtype=np.uint8)
     planes = image.planes() if isinstance(image, PackedImage) else np.empty(0)
 

@@ -149,7 +149,7 @@ def traceless_part(
 ) -> None:
     """Write S = centre I + B. Fill in B's diagonal, its determinant, and its spread √(tr B²/6).
 
-    ``pairs`` gets the squares of the elements off the diagonal and their products, where an adjugate has them.
+    ``pairs`` gets the squares and products of the elements off the diagonal, where an adjugate has them.
     """
     off = components[:2:-1]  # yz xz xy: each lies opposite its diagonal element
     np.add(components[0], components[1], out=centre)
