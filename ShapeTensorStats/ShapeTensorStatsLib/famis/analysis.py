@@ -116,6 +116,7 @@ class FindFactors(Analysis[Settings, FamisResult]):
         renal = settings.kidneys or outputs.get("renal_regions")
         for node in filter(None, (settings.regions, renal or settings.totals, settings.mask)):
             views.as_outline(node)
+        views.set_visible(filter(None, [renal]), True)
 
     def follow(self, changed: Collection[str], settings: Settings, outputs: Outputs) -> None:
         if "factor" in changed or "layer" in changed:

@@ -120,8 +120,8 @@ def _trouble(report: FactorReport) -> list[str]:
     if not trackable_axes((*result._plan.blocks.grid, len(result.factors))):
         return [f"{opening}The image is too small to tell whether that is movement."]
     return [
-        f"{opening}It does not look like movement of the whole patient. A factor may be missing, one organ may "
-        "move, or the curves may vary from place to place: see the residual map."
+        f"{opening}It does not look like movement of the whole patient. A factor may be missing, one organ "
+        "may move, or the curves may vary from place to place: see the residual map."
     ]
 
 
