@@ -1,9 +1,8 @@
 """What a module must say about each analysis that it offers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cached_property
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Generic, TypeVar
 
@@ -16,7 +15,7 @@ from .outputs import Outputs
 from .settings import described
 
 S = TypeVar("S")
-R = TypeVar("R")
+R = TypeVar("R", bound=studies.Result[Any])
 
 
 class Analysis(ABC, Generic[S, R]):
@@ -33,7 +32,7 @@ class Analysis(ABC, Generic[S, R]):
     """
 
     name: str
-    study: studies.Study[Any, Any, Any] = None  # type: ignore[assignment]
+    study: studies.Study[Any, Any, Any]
     sources: tuple[str, ...] = ()
     renamed: Mapping[str, str | None] = MappingProxyType({})
     views: tuple[str, ...] = ()
@@ -42,7 +41,7 @@ class Analysis(ABC, Generic[S, R]):
     @cached_property
     def declared(self) -> dict[str, studies.Option]:
         """The study's options, by the module's names for them."""
-        options = studies.options_of(self.study.settings_class).values() if self.study else ()
+        options = studies.options_of(self.study.settings_class).values()
         return {name: each for each in options if (name := self.renamed.get(each.name, each.name))}
 
     @cached_property
@@ -54,9 +53,9 @@ class Analysis(ABC, Generic[S, R]):
     def lacks(self, settings: S) -> str | None:
         """Return a sentence that says which input is still to be chosen, or None. Must be quick."""
 
+    @abstractmethod
     def read(self, settings: S) -> Any:
         """Return the study's inputs: copies of what the nodes hold, and paths as they are."""
-        raise NotImplementedError
 
     def options(self, settings: S) -> Any:
         """Return the study's settings."""
@@ -65,7 +64,7 @@ class Analysis(ABC, Generic[S, R]):
 
     def objection(self, settings: S) -> str | None:
         """Return why this cannot run yet, or None."""
-        return self.lacks(settings) or (self.study and self.study.objection(self.options(settings)))
+        return self.lacks(settings) or self.study.objection(self.options(settings))
 
     def prepare(self, settings: S) -> Callable[[Progress], R]:
         """Copy what is needed out of the nodes, and return the work, which runs in another thread."""
@@ -74,7 +73,7 @@ class Analysis(ABC, Generic[S, R]):
 
     def node_names(self, settings: S) -> dict[str, Any]:
         """Return what a report calls the study's inputs, where they are nodes."""
-        inputs = studies.options_of(self.study.inputs_class) if self.study else {}
+        inputs = studies.options_of(self.study.inputs_class)
         own = {name: self.renamed.get(name, name) or "" for name in inputs}
         names = described(settings, [name for name in own.values() if hasattr(settings, name)])
         return {name: names[own[name]] for name in inputs if names.get(own[name])}
@@ -100,7 +99,7 @@ class Analysis(ABC, Generic[S, R]):
         """Return what ``logic.result()`` gives."""
         return result
 
-    def as_shown(self, result: Any, settings: S) -> Any:
+    def as_shown(self, result: R, settings: S) -> R:
         """Return the result that Save report writes: under the study's options that are among `views`."""
         options = self.options(settings)
         shown = [each.name for name, each in self.declared.items() if name in self.views]
@@ -108,21 +107,4 @@ class Analysis(ABC, Generic[S, R]):
 
     def numbers(self, result: R) -> Iterable[ArrayLike]:
         """Return the arrays of which a scene of format 1 kept a digest in place of the result."""
-        return ()
-
-    # Until every analysis has a study:
-
-    def findings(self, result: Any) -> Sequence[str]:
-        return result.findings()
-
-    def caveats(self, result: Any) -> Sequence[str]:
-        return result.caveats()
-
-    def save(self, result: Any, settings: S, folder: Path, progress: Progress) -> None:
-        self.as_shown(result, settings).save(folder, progress=progress)
-
-    def reported_settings(self, settings: S) -> dict[str, Any]:
-        return described(settings, [name for name in self.inputs if name not in self.unused(settings)])
-
-    def unused(self, settings: S) -> Collection[str]:
         return ()

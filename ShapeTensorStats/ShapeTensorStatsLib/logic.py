@@ -4,7 +4,7 @@ import logging
 import secrets
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -14,6 +14,7 @@ from slicer.ScriptedLoadableModule import ScriptedLoadableModuleLogic
 from shape_tensor_stats import DataWarning, InputError, Record
 from shape_tensor_stats._progress import Progress
 from shape_tensor_stats._types import PathLike
+from shape_tensor_stats.studies import Result
 
 from . import libraries, runs
 from .analysis import Analysis
@@ -31,11 +32,10 @@ warnings.filterwarnings("ignore", category=DataWarning, module=__package__)
 
 @dataclass(frozen=True)
 class Outcome:
-    """A result in memory, with its provenance."""
+    """A fresh result, and the same as the scene will store it."""
 
-    result: Any
-    record: Record
-    text: str = ""
+    result: Result[Any]
+    text: str
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Job:
 
 
 # By module and analysis, with the run's token. Shared, so the panel can go on from a run in the console.
-_held: dict[tuple[str, str], tuple[str, Outcome]] = {}
+_held: dict[tuple[str, str], tuple[str, Result[Any]]] = {}
 
 
 class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
@@ -88,7 +88,7 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
         """Run with the current settings and wait. Return the output nodes by role."""
         chosen = analysis or self.chosen_analysis()
         self._complete(lambda: self.run_job(chosen), progress)
-        for message in self._outcome(chosen).record.warnings:
+        for message in self._result(chosen).origin.record.warnings:
             logging.warning(message)
         return dict(self.outputs(chosen))
 
@@ -125,7 +125,7 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
     def result(self, analysis: Analysis[S, Any] | None = None) -> Any:
         """Return what the last run computed."""
         chosen = analysis or self.chosen_analysis()
-        return chosen.for_console(self._outcome(chosen).result)
+        return chosen.for_console(self._result(chosen))
 
     def outputs(self, analysis: Analysis[S, Any] | None = None) -> Outputs:
         return self.group((analysis or self.chosen_analysis()).name, _("results"))
@@ -135,14 +135,14 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
         return Outputs(self.getParameterNode(), name, f"{self.moduleName} {caption}")
 
     def is_synthetic(self, analysis: Analysis[S, Any]) -> bool:
-        return self._outcome(analysis).record.synthetic
+        return self._result(analysis).origin.record.synthetic
 
     def redraw(self, analysis: Analysis[S, Any] | None = None) -> dict[str, Any]:
         """Bring the nodes that depend on what is chosen for viewing up to date. Return the output nodes."""
         chosen = analysis or self.chosen_analysis()
-        outputs, outcome = self.outputs(chosen), self._outcome(chosen)
+        outputs, result = self.outputs(chosen), self._result(chosen)
         with outputs.updating():
-            chosen.show(outcome.result, self.shown_settings(chosen), outputs)
+            chosen.show(result, self.shown_settings(chosen), outputs)
         return dict(outputs)
 
     def save_report(
@@ -188,7 +188,7 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
         text = node.GetText()
 
         def finish(result: Any) -> None:
-            _held[self.moduleName, analysis.name] = run.token, Outcome(result, result.origin.record)
+            _held[self.moduleName, analysis.name] = run.token, result
 
         return Job(lambda progress: runs.from_text(text), finish)
 
@@ -213,25 +213,13 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
     def report_job(self, analysis: Analysis[S, Any], folder: Path) -> Job:
         libraries.ensure(libraries.FOR_REPORTS)
         self.redraw(analysis)
-        outcome, settings = self._outcome(analysis), self.shown_settings(analysis)
-        if analysis.study:
-            return Job(lambda progress: analysis.save(outcome.result, settings, folder, progress))
-        record = replace(
-            outcome.record,
-            settings=analysis.reported_settings(settings),
-            warnings=list(outcome.record.warnings),
-        )
-
-        def work(progress: Progress) -> None:
-            with record:
-                analysis.save(outcome.result, settings, folder, progress)
-
-        return Job(work)
+        result = analysis.as_shown(self._result(analysis), self.shown_settings(analysis))
+        return Job(lambda progress: result.save(folder, progress=progress))
 
     def _with(self, changes: Mapping[str, Any]) -> S:
         return self.settings_class(**{**vars(self.settings), **changes})
 
-    def _outcome(self, analysis: Analysis[S, Any]) -> Outcome:
+    def _result(self, analysis: Analysis[S, Any]) -> Result[Any]:
         if not self.holds_result(analysis):
             self._complete(lambda: self.recall_job(analysis), None)
         return _held[self.moduleName, analysis.name][1]
@@ -249,23 +237,21 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
         store, outputs, result = self.getParameterNode(), self.outputs(analysis), outcome.result
         if not all(node.GetScene() for node in nodes_in(settings, analysis.inputs)):
             raise InputError(_("An input was deleted during the run, so the result was dropped."))
-        view = analysis.first_view(result)
+        view, record = analysis.first_view(result), result.origin.record
         shown = self._with({name: getattr(settings, name) for name in analysis.inputs} | view)
-        with outcome.record, outputs.replacing(synthetic=outcome.record.synthetic):
-            sentences = list(analysis.findings(result)), list(analysis.caveats(result))
-            digest = [] if analysis.study else runs.digest_of(analysis.numbers(result))
+        with record, outputs.replacing(synthetic=record.synthetic):
+            sentences = list(result.findings()), list(result.caveats())
             analysis.store(result, shown, outputs)
             analysis.show(result, shown, outputs)
-        run = Run(secrets.token_hex(8), *sentences, outcome.record.warnings, digest)
+        run = Run(secrets.token_hex(8), *sentences, record.warnings)
         write_settings(shown, store, names=view)
         write_settings(settings, store, f"run.{analysis.name}.", analysis.inputs)
         runs.write_run(store, analysis.name, run)
         self._hold(analysis, run, outcome)
 
     def _hold(self, analysis: Analysis[S, Any], run: Run, outcome: Outcome) -> None:
-        if outcome.text:
-            runs.write_text(self._stored(), analysis.name, outcome.text)
-        _held[self.moduleName, analysis.name] = run.token, replace(outcome, text="")
+        runs.write_text(self._stored(), analysis.name, outcome.text)
+        _held[self.moduleName, analysis.name] = run.token, outcome.result
 
     def _stored(self) -> Outputs:
         return self.group("stored", _("results"))
@@ -280,6 +266,6 @@ def _work(analysis: Analysis[S, Any], settings: S) -> Work:
     def work(progress: Progress) -> Outcome:
         with record:
             result = compute(progress)
-        return Outcome(result, record, runs.as_text(result) if analysis.study else "")
+        return Outcome(result, runs.as_text(result))
 
     return work

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -19,7 +20,7 @@ CORRECTED = (
 )
 
 
-def test_the_wheel_runs_the_demo_which_finds_the_samples_truth_and_the_released_results(tmp_path):
+def test_the_wheel_runs_the_demo_which_finds_the_samples_truth_and_the_released_results(run_cli, tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     zipfile.ZipFile(wheel).extractall(tmp_path / "site")
     script = "import shape_tensor_stats.cli as cli; assert 'site' in cli.__file__.split(os.sep); cli.main()"
@@ -31,6 +32,13 @@ def test_the_wheel_runs_the_demo_which_finds_the_samples_truth_and_the_released_
         text=True,
     )
     assert done.returncode == 0, done.stderr
+    assert done.stdout.rstrip().endswith(f"demo{os.sep}index.html")
+    index = (tmp_path / "demo/index.html").read_text(encoding="utf-8")
+    links = set(re.findall(r'href="([^"]*)"', index))
+    assert len(links) == index.count("<img") == 6
+    assert all((tmp_path / "demo" / link).is_file() for link in links)
+    again = run_cli("rerun", tmp_path / "demo/outliers", "--out", tmp_path / "again", "--no-report")
+    assert "The results agree" in again.stdout
     results = {}
     for name in ("simulate", "outliers", "tensor", "famis"):
         summary = json.loads((tmp_path / "demo" / name / "summary.json").read_text(encoding="utf-8"))

@@ -32,6 +32,13 @@ def test_a_summary_opens_whole(released, name):
         assert summary[key] == stored[key]
 
 
+@pytest.mark.parametrize("name", runs.COMMANDS)
+def test_rerun_gives_the_released_results(released, run_cli, tmp_path, name):
+    folder, inputs = released / "outputs" / name, released / "inputs"
+    done = run_cli("rerun", folder, "--inputs", inputs, "--out", tmp_path, "--no-report")
+    assert done.exit_code == 0, done.stdout + done.stderr
+
+
 def test_results_serve_as_inputs(released, run_cli, tmp_path, monkeypatch):
     monkeypatch.chdir(released / "outputs")
     drawn = io.read_shape_model("simulate-2d/shape_model.json").sample(3, 0)

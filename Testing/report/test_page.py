@@ -18,7 +18,7 @@ def test_the_summary_holds_results_and_provenance_without_folders(tmp_path):
     with Record({"seed": 3, "mask": source}), pytest.warns(DataWarning):
         record_input(source)
         warn("2 voxels were left out.")
-        write_report(tmp_path, "test", Page("Title", ["Found."], [], [], ""), {"x": np.array([1, np.nan])})
+        write_report(tmp_path, "test", Page("Title", ["Found."], [], list, ""), {"x": np.array([1, np.nan])})
     summary = io.read_summary(tmp_path)
     assert summary["results"] == {"x": [1, None]}
     assert summary["seed"] == 3
@@ -33,7 +33,7 @@ def test_ids_stay_text_in_the_page(tmp_path):
         drawn.figure.suptitle(MARKUP)
     section = Section(MARKUP, [MARKUP, drawn, Table(MARKUP, {MARKUP: [MARKUP]})])
     with Record({"id": MARKUP}):
-        write_report(tmp_path, "test", Page(MARKUP, [MARKUP], [MARKUP], [section], ""), {})
+        write_report(tmp_path, "test", Page(MARKUP, [MARKUP], [MARKUP], lambda: [section], ""), {})
     html = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<b>" not in html
     assert "&lt;b&gt;" in html

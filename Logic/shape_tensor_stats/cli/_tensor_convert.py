@@ -5,22 +5,23 @@ from typing import Annotated
 
 import typer
 
+from .. import studies
 from .._errors import InputError
 from ._run import command
-from ._tensor_input import Convention, TensorFile
 
 app = typer.Typer()
+_CONVENTION = studies.options_of(studies.TENSOR_MAPS.settings_class)["convention"]
 
 
 @app.command("convert")
 def convert(
-    tensors: TensorFile,
+    tensors: Annotated[Path, typer.Argument(metavar="TENSORS", help="A tensor volume: NRRD, NIfTI or .mif.")],
     output: Annotated[Path, typer.Argument(help="The file to write: .nrrd, .nii or .nii.gz.")],
     to: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="The convention of NIfTI output: fsl, mrtrix, dipy or ants."),
     ] = None,
-    convention: Convention = None,
+    convention: Annotated[str | None, typer.Option(metavar="NAME", help=_CONVENTION.help)] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace OUTPUT if it exists.")] = False,
 ) -> None:
     """Convert a tensor volume between the conventions of Slicer (NRRD), FSL, MRtrix, DIPY and ANTs.

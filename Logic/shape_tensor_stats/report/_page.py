@@ -51,7 +51,7 @@ class Page:
     title: str
     findings: Sequence[str]
     caveats: Sequence[str]
-    sections: Callable[[], Sequence[Section]] | Sequence[Section]
+    sections: Callable[[], Sequence[Section]]
     reference: str
 
 
@@ -92,7 +92,7 @@ def filled_template(name: str, **values: Any) -> str:
 
 
 def _render(page: Page, summary: Mapping[str, Any]) -> str:
-    sections = page.sections() if callable(page.sections) else page.sections
+    sections = page.sections()
     return filled_template(
         "page.html.jinja",
         page=page,

@@ -63,17 +63,6 @@ class Segments(studies.Segments):
         masks = [read_segment(node, key) for key in ids]
         return cls(node.GetName(), dict(zip(distinct_names(names[key] for key in ids), masks, strict=True)))
 
-    def on_grid(self, shape: tuple[int, ...], affine: FloatArray) -> dict[str, BoolArray]:
-        from shape_tensor_stats.io import place_mask
-
-        return {
-            name: place_mask(mask, shape, affine, f"The segment {name!r}", self.source)
-            for name, mask in self.masks.items()
-        }
-
-    def union(self, shape: tuple[int, ...], affine: FloatArray) -> BoolArray:
-        return np.logical_or.reduce(list(self.on_grid(shape, affine).values()))
-
 
 def write_segments(node: Any, masks: Mapping[str, BoolArray], affine: FloatArray) -> list[str]:
     """Replace the segments by masks (i, j, k), given by name. They keep the colours. Return their IDs."""

@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 
 from shape_tensor_stats import InputError, Record, tensors
 from shape_tensor_stats._volume import Volume, apply_affine
+from shape_tensor_stats.studies._regions import mask_on
 from ShapeTensorStatsLib.nodes import points, segments, tables, volumes
 from ShapeTensorStatsLib.nodes.tensors import TENSOR_VOLUME, read_tensors, write_tensors
 from support.slicer_app.scenes import add_node, put_under
@@ -85,7 +86,7 @@ def test_overlapping_segments_reach_another_grid_by_world_position(app):
     with Record() as record:
         for key, mask in zip(ids, (first, second), strict=True):
             np.testing.assert_array_equal(
-                segments.Segments.of(node, key).union(mask.shape, reversed_i), mask[::-1]
+                mask_on(segments.Segments.of(node, key), mask.shape, reversed_i), mask[::-1]
             )
     assert [key.split("/")[1] for key in record.inputs] == ["organs liver", "organs spleen"]
 
@@ -97,7 +98,7 @@ def test_segments_that_share_a_layer_stay_apart(app):
     node.GetSegmentation().CollapseBinaryLabelmaps(False)
     assert node.GetSegmentation().GetNumberOfLayers() == 1
     np.testing.assert_array_equal(
-        segments.Segments.of(node, ids[1]).union(labels.shape, FLIPPED), labels == 2
+        mask_on(segments.Segments.of(node, ids[1]), labels.shape, FLIPPED), labels == 2
     )
 
 

@@ -9,7 +9,7 @@ from release import interface, runs
 from ShapeTensorStatsLib.settings import described
 from support.release import differences, recorded
 from support.slicer_app import real
-from support.slicer_app.contract import contents
+from support.slicer_app.contract import assert_same_outputs, contents, snapshot
 
 # Lines of `interface.breaks` that are meant, such as a corrected default. Each needs its reason beside it.
 MEANT = set()
@@ -60,3 +60,24 @@ def test_a_console_session_still_runs_and_gives_every_role(app, released, module
     )
     for run, (_, nodes) in zip(held["tasks"], session, strict=True):
         assert run["sums"].keys() - nodes.keys() == set()
+
+
+def test_a_scene_takes_up_its_results_again_and_then_stores_them(app, released, module):
+    assert app.scene.ReadFromMRB(str(released / "scenes" / f"{module}.mrb"))
+    logic = new_logic(module)
+    for run in recorded("scenes")[module]["tasks"]:
+        if run["task"]:
+            logic.change({"task": run["task"]})
+        assert run["sums"].keys() <= logic.show().keys()
+        assert logic.group("stored", "")[logic.chosen_analysis().name].GetText()
+
+
+def test_a_result_that_now_differs_is_kept_and_explained(app, released, module, monkeypatch):
+    assert app.scene.ReadFromMRB(str(released / "scenes" / f"{module}.mrb"))
+    panel = app.open(module)
+    before = snapshot(panel)
+    monkeypatch.setattr(panel.logic.chosen_analysis(), "numbers", lambda result: [[1.0]])
+    app.click(panel.frame.save_report, answer=released / "never written")
+    assert "the method was corrected" in panel.frame.message.text
+    assert panel.frame.apply.enabled
+    assert_same_outputs(panel, before)

@@ -205,8 +205,6 @@ class AnalysisContract:
 
         panel = self.analysed(app)
         analysis = panel.logic.chosen_analysis()
-        if not analysis.study:
-            return
         values = snapshot(panel)
         with monkeypatch.context() as patch:
             patch.setattr(report._page, "_render", lambda page, summary: "")  # other tests draw the pages
