@@ -4,6 +4,8 @@ import tempfile
 import time
 from pathlib import Path
 
+import sklearn.mixture  # noqa: F401 (so that its import is not timed)
+
 from measuring import peak_bytes, table
 from shape_tensor_stats import io, studies
 from support.organs import corresponding
@@ -35,6 +37,7 @@ def _measured(vertices):
         for number, mesh in enumerate(corresponding(MESHES, vertices)):
             io.write_surface(folder / f"{number}.vtk", mesh)
         inputs, settings = studies.SimulateInputs(landmarks=folder), studies.SimulateSettings(count=SIMULATED)
-        start = time.process_time()
-        studies.SIMULATE.run(inputs, settings).save(Path(scratch, "out"))
-        return time.process_time() - start, peak_bytes(lambda: studies.SIMULATE.run(inputs, settings))
+        start, results = time.process_time(), []
+        peak = peak_bytes(lambda: results.append(studies.SIMULATE.run(inputs, settings)))
+        results[0].save(Path(scratch, "out"))
+        return time.process_time() - start, peak
