@@ -68,10 +68,7 @@ class ThinPlateSpline:
         self._centre, self._radius = _centre_and_radius(self.source)
         self._knots = (self.source - self._centre) / self._radius
         count, dimension = self.source.shape
-        border = _with_ones(self._knots)
-        corner = np.zeros((dimension + 1, dimension + 1))
-        system = np.block([[_kernel(self._knots, self._knots), border], [border.T, corner]])
-        solution = np.linalg.solve(system, np.vstack([self.target, corner[:, :dimension]]))
+        solution = self._solve(np.vstack([self.target, np.zeros((dimension + 1, dimension))]))
         self._weights, self._offset, self._linear = solution[:count], solution[count], solution[count + 1 :]
 
     def __call__(self, points: ArrayLike) -> FloatArray:
@@ -84,6 +81,24 @@ class ThinPlateSpline:
         The 3D kernel has a cusp at its landmark; there its own term, whose mean is zero, is left out.
         """
         return self._in_blocks(self._derivative, points, self._linear.shape)
+
+    def at_knots(self, points: FloatArray, forces: FloatArray) -> FloatArray:
+        """Return the forces (k, m) on the landmarks that do the same work as ``forces`` (n, m) on ``points``.
+
+        This is the transpose of interpolation, which is linear in the target.
+        """
+        unit = (points - self._centre) / self._radius
+        rows = max(1, _KERNEL_VALUES_PER_BLOCK // len(self._knots))
+        parts = map_blocks(lambda block: _kernel(self._knots, unit[block]) @ forces[block], len(unit), rows)
+        return self._solve(np.vstack([np.sum(parts, axis=0), _with_ones(unit).T @ forces]))[
+            : len(self._knots)
+        ]
+
+    def _solve(self, right: FloatArray) -> FloatArray:
+        border = _with_ones(self._knots)
+        corner = np.zeros((border.shape[1],) * 2)
+        system = np.block([[_kernel(self._knots, self._knots), border], [border.T, corner]])
+        return np.linalg.solve(system, right)
 
     def _map(self, unit: FloatArray) -> FloatArray:
         return _kernel(unit, self._knots) @ self._weights + unit @ self._linear + self._offset

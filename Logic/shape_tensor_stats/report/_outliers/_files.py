@@ -125,7 +125,7 @@ def summarise(result: PairedOutliers, names: Names) -> dict[str, Any]:
         "expected_from": {
             "groups": dict(zip(expectation.named.labels, expectation.named.sizes, strict=False)),
             "covariates": list(expectation.named.levels),
-            "curved": expectation.bent,
+            "curved": expectation.curved,
             "by_group": expectation.by_group,
         },
         "n_landmarks_for_bending": len(result._bending.used),

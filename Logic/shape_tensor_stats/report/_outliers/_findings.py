@@ -112,7 +112,7 @@ def _expectation_findings(result: PairedOutliers) -> list[str]:
     named = expectation.named
     sizes = listed(f"{label}: {size}" for label, size in zip(named.labels, named.sizes, strict=False))
     terms = [f"group ({sizes})"] * (len(named.labels) > 1) + list(named.levels)
-    notes = [f" The effect of {name} is curved." for name in expectation.bent]
+    notes = [f" The effect of {name} is curved." for name in expectation.curved]
     notes += [f" The effect of {name} differs by group." for name in expectation.by_group]
     return [
         f"Each subject is judged against the change expected for its {' and '.join(terms)}.{''.join(notes)}"

@@ -19,6 +19,8 @@ def bagplots_picture(result: PairedOutliers, names: Names) -> Picture:
         f"Each point is one subject's change{less}. Shape is the whole change at unit size; affine its "
         "uniform stretch and shear; large-scale and small-scale its bending, broad and local; form adds size."
     )
+    if result._bending.is_partial:
+        caption += f" Large-scale and small-scale use {len(result._bending.used)} of the points only."
     with picture(caption, height=6.2) as drawn:
         *panels, key = drawn.figure.subplots(2, 3).flat
         for axes, (name, subspace) in zip(panels, result.items(), strict=True):

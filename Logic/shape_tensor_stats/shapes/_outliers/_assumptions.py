@@ -9,9 +9,12 @@ import numpy as np
 import scipy
 
 from ..._types import FloatArray, IntArray
+from ._pairs import LEAST_VARIANCE
+from ._regression import leading_axes
 
 _DEVIATIONS = 2.7  # of a symptom among clean studies, of which about 1% pass this; fewer would cry wolf
-_LEVEL = 0.003  # of each test of each score
+_LEVEL = 0.002  # of each test of each score
+_LEADING = 4  # components of shape examined, of which gross slips may take the first few
 _SAMPLES = 2000
 _MOST_CASES = 400  # the tests of scores use the null law of this many for more, which errs on the safe side
 _CROWDED = 100  # among more subjects, a few fill the gap between any two clusters
@@ -44,14 +47,18 @@ class Assumptions:
 
 
 def check_assumptions(
-    squares: FloatArray, p: int, clean: FloatArray, changes: FloatArray, scores: FloatArray
+    squares: FloatArray, p: int, clean: FloatArray, shapes: FloatArray, sizes: FloatArray
 ) -> Assumptions:
     """Check the screen's squared distances (n, k), given clean studies' symptoms, and the changes.
 
-    ``changes`` has a row for each subject, and ``scores`` are its leading principal components.
+    ``shapes`` (n, k, p) and ``sizes`` (n,) are the changes of each, less what is expected.
     """
     tails, noise = symptoms(squares.T, p) > clean.mean(axis=0) + _DEVIATIONS * clean.std(axis=0) + 1e-9
-    cluster, skewed = _cluster_and_skew(changes, scores[:, np.ptp(scores, axis=0) > 0])
+    changes = np.column_stack([shapes.reshape(len(sizes), -1), sizes])
+    changes -= changes.mean(axis=0)
+    parts = ((changes[:, :-1], _LEADING), (changes, 1))
+    scores = np.column_stack([part @ leading_axes(part, count) for part, count in parts])
+    cluster, skewed = _cluster_and_skew(changes, scores[:, scores.var(axis=0) > LEAST_VARIANCE])
     noisiest = np.argsort(-_mean_ranks(squares.T), kind="stable")[: max(3, len(squares) // 10)]
     return Assumptions(cluster, skewed, noisiest if noise else noisiest[:0], bool(tails))
 

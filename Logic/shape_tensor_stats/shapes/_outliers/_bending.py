@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from ..._types import FloatArray, IntArray
-from .._spline import principal_warps
+from .._spline import ThinPlateSpline, principal_warps
 
 MOST_LANDMARKS = 2000  # beyond this no matrix of landmarks by landmarks is formed
 _SUBSET = 500  # more would see finer bending, at a cost that grows with the cube
-_ROWS_PER_BLOCK = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,19 +33,17 @@ class Bending:
         known = self.warps @ parts
         if not self.is_partial:
             return known
-        return np.moveaxis(self._spline(np.moveaxis(known, -2, 0))(self.reference), 0, -2)
+        knots = self.reference[self.used]
+        fields = [ThinPlateSpline(knots, each)(self.reference) for each in known.reshape(-1, *knots.shape)]
+        return np.reshape(fields, (*known.shape[:-2], *self.reference.shape))
 
     def per_warp(self, loadings: FloatArray) -> FloatArray:
         """Turn scores per unit of each coordinate, (2, k, p), into scores per unit of each warp."""
         if not self.is_partial:
             return self.warps.T @ loadings
-        spline, starts = self._spline(self.warps), range(0, len(self.reference), _ROWS_PER_BLOCK)
-        blocks = (slice(start, start + _ROWS_PER_BLOCK) for start in starts)
-        return np.sum([spline(self.reference[rows]).T @ loadings[:, rows] for rows in blocks], axis=0)
-
-    def _spline(self, values: FloatArray) -> "scipy.interpolate.RBFInterpolator":
-        kernel = "linear" if self.reference.shape[1] == 3 else "thin_plate_spline"
-        return scipy.interpolate.RBFInterpolator(self.reference[self.used], values, kernel=kernel, degree=1)
+        knots = self.reference[self.used]
+        forces = ThinPlateSpline(knots, knots).at_knots(self.reference, np.hstack(list(loadings)))
+        return self.warps.T @ np.array(np.hsplit(forces, len(loadings)))
 
 
 def bending_of(reference: FloatArray) -> Bending:

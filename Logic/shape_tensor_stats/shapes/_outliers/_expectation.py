@@ -4,7 +4,7 @@ Each subject is predicted from the others, less those that are far out. What is 
 divided by its standard deviation, which is larger where few subjects are like it, or where they vary more.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +13,9 @@ import scipy
 from ..._design import Design
 from ..._types import BoolArray, FloatArray
 from ._pairs import LEAST_VARIANCE, Pairs
-from ._regression import LeftOutFit, unequal_spreads
+from ._regression import LeftOutFit, leading_axes, unequal_spreads
+from ._setting_aside import LEADING, block_squares, over_medians, without_outliers
 
-_FAR = 1.5  # times the squared distance that 5% of clean studies pass; nearer, a subject bends the fit little
-_MOST_SET_ASIDE = 0.25
-_SLIGHT = 0.05  # subjects of less leverage barely move each other's residuals, so are set aside together
-_LEADING = 3  # principal components in which a broad change, or a missing term, would show
 _TERM_LEVEL = 0.002  # how often each needless term is taken in, for each direction examined
 _SMOOTH = 10  # principal components that hold the subjects' own ways of growing, more or less
 _CAPPED = 0.01  # share of Gaussian squares capped; less suits a varied group, but excuses outliers
@@ -39,17 +36,19 @@ class Expectation:
     design : (n, q) the terms fitted, with a constant.
     fit : the regression on them.
     changes, log_size_ratios : (n, k, p) and (n,) what is expected, up to a part common to all.
+    own_parts : (n, k, p) how much of ``changes`` follows the subject's own change, as its pace of growth.
     scales : (n,) the standard deviation of a subject's difference from that, relative to the others'.
-    bent, by_group : the covariates whose effect is not a straight line, and those whose differs by group.
+    curved, by_group : the covariates whose effect is curved, and those whose effect differs by group.
     """
 
     named: Design
     design: FloatArray
     fit: LeftOutFit
     changes: FloatArray
+    own_parts: FloatArray
     log_size_ratios: FloatArray
     scales: FloatArray
-    bent: tuple[str, ...] = ()
+    curved: tuple[str, ...] = ()
     by_group: tuple[str, ...] = ()
 
     @property
@@ -65,128 +64,114 @@ class Expectation:
 def expect(pairs: Pairs, named: Design) -> Expectation:
     """Fit the changes on the groups and covariates, and on such further terms as they plainly need."""
     n, k, p = pairs.first.shape
-    design, equal = named.regressors(), np.ones(n)
-    members = design[:, : len(named.sizes)].T > 0
-    fit = LeftOutFit.of(design, equal, np.ones(n, dtype=bool))
+    design, equal, everyone = named.regressors(), np.ones(n), np.ones(n, dtype=bool)
     if design.shape[1] == 1:
-        return Expectation(named, design, fit, np.zeros((n, 1, 1)), np.zeros(n), equal)
+        nothing = np.zeros((n, 1, 1))
+        fit = LeftOutFit.of(design, equal, everyone)
+        return Expectation(named, design, fit, nothing, nothing, np.zeros(n), equal)
 
     values = np.column_stack([pairs.changes.reshape(n, -1), pairs.log_size_ratios])
+    members = design[:, : len(named.sizes)].T > 0
     columns = zip(named.names, design[:, len(members) :].T, strict=True)
-    scores = {name: column for name, column in columns if named.levels.get(name) == ()}
-    added: dict[str, list[str]] = {"bent": [], "by_group": []}
-    for kind, name, term in _further_terms(scores, members):
-        if _is_needed(term, design, values):
-            design = np.column_stack([design, term])
-            added[kind].append(name)
-    fit = _without_outliers(design, equal, members, values, p)
-    squares = _relative(_squares(_evened(values, design, fit)[:, :-1] / fit.scales[:, None], p), fit)
+    covariates = {name: column for name, column in columns if named.levels.get(name) == ()}
+    directions = values @ _directions(values, LeftOutFit.of(design, equal, everyone))
+    by_group = []
+    for name, covariate in covariates.items():
+        for member in members[(members.sum(axis=1) >= _FEWEST_FOR_A_SLOPE) & ~members.all(axis=1)]:
+            if any(_is_needed(covariate * member, design, scores) for scores in directions.T):
+                design = np.column_stack([design, covariate * member])
+                by_group.append(name)
+
+    fit = without_outliers(design, equal, members, values, p)
+    evened = _evened(_curved(values, design, fit, covariates)[0], values, design, fit)
+    squares = over_medians(block_squares(evened[:, :-1] / fit.scales[:, None], p), fit)
     # A slip counts for little in a subject's level of noise.
     levels = np.minimum(squares, 4 * np.median(squares, axis=1, keepdims=True)).mean(axis=1)
     if (spreads := unequal_spreads(design, levels, ~fit.alone, _CAP_OVERALL, _SPREAD_LEVEL)).std() > 0:
-        fit = _without_outliers(design, spreads, members, values, p)
-    expected = values - _evened(values, design, fit)
-    bent, by_group = (tuple(dict.fromkeys(names)) for names in added.values())
-    shapes, scales = expected[:, :-1].reshape(n, k, p), fit.scales / np.median(fit.scales)
-    return Expectation(named, design, fit, shapes, expected[:, -1], scales, bent, by_group)
+        fit = without_outliers(design, spreads, members, values, p)
+    residuals, curved = _curved(values, design, fit, covariates)
+    evened = _evened(residuals, values, design, fit)
+    return Expectation(
+        named=named,
+        design=design,
+        fit=fit,
+        changes=(values - evened)[:, :-1].reshape(n, k, p),
+        own_parts=(residuals - evened)[:, :-1].reshape(n, k, p),
+        log_size_ratios=(values - evened)[:, -1],
+        scales=fit.scales / np.median(fit.scales),
+        curved=curved,
+        by_group=tuple(dict.fromkeys(by_group)),
+    )
 
 
-def _evened(values: FloatArray, design: FloatArray, fit: LeftOutFit) -> FloatArray:
+def _directions(values: FloatArray, fit: LeftOutFit) -> FloatArray:
+    """Return orthonormal columns along which a missing term would show: size, effects, residuals."""
+    leading = np.pad(leading_axes(fit.standardised(values[:, :-1])[fit.kept], LEADING), ((0, 1), (0, 0)))
+    return np.linalg.qr(np.column_stack([_size_axis(values), _effect_axes(values, fit), leading]))[0]
+
+
+def _curved(
+    values: FloatArray, design: FloatArray, fit: LeftOutFit, covariates: Mapping[str, FloatArray]
+) -> tuple[FloatArray, tuple[str, ...]]:
+    """Return the residuals, and the covariates whose effect needed a curve, as growth does that levels off.
+
+    A curve predicts the longest interval poorly, so it is fitted only along the directions that need it.
+    """
+    residuals, curved = fit.residuals(values), []
+    for axis in _directions(values, fit).T if covariates else ():
+        scores, richer = values @ axis, design
+        for name, covariate in covariates.items():
+            for power in (2, 3):
+                if _is_needed(covariate**power, richer, scores):
+                    richer = np.column_stack([richer, covariate**power])
+                    curved.append(name)
+        if richer is not design:
+            left = LeftOutFit.of(richer, fit.spreads, fit.kept).standardised(scores[:, None])[:, 0]
+            residuals += np.outer(left * fit.scales - residuals @ axis, axis)
+    return residuals, tuple(dict.fromkeys(curved))
+
+
+def _evened(residuals: FloatArray, values: FloatArray, design: FloatArray, fit: LeftOutFit) -> FloatArray:
     """Return the residuals, drawn in along directions in which some kinds of subject vary more.
 
     Surgery varies in its extent, and growth in its pace, the more so the longer the interval. That much of a
     subject's own change is to be expected. The directions tried are the effects', and the leading residuals'.
     """
-    residuals = fit.residuals(values)
-    effects = (values - residuals)[fit.kept]
-    along_effects = _leading_axes(effects - effects.mean(axis=0), min(fit.basis.shape[1] - 1, _LEADING))
-    shapes = np.pad(_leading_axes(fit.standardised(values[:, :-1]), _SMOOTH), ((0, 1), (0, 0)))
-    size = np.eye(1, len(shapes), len(shapes) - 1)
-    trials = [(axis[:, None], _SPREAD_LEVEL_ALONG_EFFECTS) for axis in along_effects.T]
-    trials += [(axes, _SPREAD_LEVEL) for axes in (shapes, *shapes.T[:_LEADING, :, None], size.T)]
+    standardised = (residuals[:, :-1] / fit.scales[:, None])[fit.kept]
+    shapes = np.pad(leading_axes(standardised, _SMOOTH), ((0, 1), (0, 0)))
+    trials = [(axis[:, None], _SPREAD_LEVEL_ALONG_EFFECTS) for axis in _effect_axes(values, fit).T]
+    trials += [(axes, _SPREAD_LEVEL) for axes in (shapes, *shapes.T[:LEADING, :, None], _size_axis(values))]
     for axes, level in trials:
         scores = residuals @ axes
-        squares = _relative((scores / fit.scales[:, None]) ** 2, fit).mean(axis=1)
+        squares = over_medians((scores / fit.scales[:, None]) ** 2, fit).mean(axis=1)
         cap = scipy.special.chdtri(axes.shape[1], _CAPPED) / scipy.special.chdtri(axes.shape[1], 0.5)
         spreads = unequal_spreads(design, squares, ~fit.alone, cap, level)
-        residuals -= (scores * (1 - np.minimum(np.quantile(spreads, 0.1) / spreads, 1))[:, None]) @ axes.T
+        shares = 1 - np.minimum(np.quantile(spreads, 0.1) / spreads, 1)
+        residuals = residuals - (scores * shares[:, None]) @ axes.T
     return residuals
 
 
-def _further_terms(
-    scores: Mapping[str, FloatArray], members: BoolArray
-) -> Iterator[tuple[str, str, FloatArray]]:
-    """Yield the terms to try: growth levels off, and goes at another pace after surgery."""
-    for name, score in scores.items():
-        for member in members[(members.sum(axis=1) >= _FEWEST_FOR_A_SLOPE) & ~members.all(axis=1)]:
-            yield "by_group", name, score * member
-        for power in (2, 3):
-            yield "bent", name, score**power
+def _effect_axes(values: FloatArray, fit: LeftOutFit) -> FloatArray:
+    effects = (values - fit.residuals(values))[fit.kept]
+    return leading_axes(effects - effects.mean(axis=0), min(fit.basis.shape[1] - 1, LEADING))
 
 
-def _is_needed(term: FloatArray, design: FloatArray, values: FloatArray) -> bool:
-    """Say whether a term explains size or a leading component, even without its best witness."""
-    n = len(term)
-    everyone = LeftOutFit.of(design, np.ones(n), np.ones(n, dtype=bool))
-    if (spare := n - everyone.basis.shape[1] - 2) < _SPARE:
+def _size_axis(values: FloatArray) -> FloatArray:
+    return np.eye(values.shape[1], 1, 1 - values.shape[1])
+
+
+def _is_needed(term: FloatArray, design: FloatArray, scores: FloatArray) -> bool:
+    """Say whether a further term explains some scores, even without the subject that speaks most for it."""
+    n, both = len(term), np.column_stack([term, scores])
+    if (spare := n - design.shape[1] - 2) < _SPARE:
         return False
 
-    def unexplained(columns: FloatArray, rows: BoolArray) -> FloatArray:
-        basis = LeftOutFit.of(design, np.ones(n), rows).basis[rows]
-        return columns[rows] - basis @ (basis.T @ columns[rows])
+    def unexplained(rows: BoolArray) -> FloatArray:
+        return both[rows] - design[rows] @ np.linalg.lstsq(design[rows], both[rows])[0]
 
-    residuals = unexplained(values, everyone.kept)
-    for direction in (*(residuals[:, :-1] @ _leading_axes(residuals[:, :-1])).T, residuals[:, -1]):
-        both = np.column_stack([term, direction])
-        support = unexplained(both, everyone.kept).prod(axis=1)
-        x, y = unexplained(both, np.arange(n) != (support * np.sign(support.sum())).argmax()).T
-        if x @ x > 1e-9 * n and y @ y > LEAST_VARIANCE * n and (x @ y) * support.sum() > 0:
-            explained = (x @ y) ** 2 / (x @ x) / (y @ y)
-            if scipy.special.betainc(spare / 2, 0.5, max(1 - explained, 0)) < _TERM_LEVEL:
-                return True
-    return False
-
-
-def _without_outliers(
-    design: FloatArray, spreads: FloatArray, members: BoolArray, values: FloatArray, p: int
-) -> LeftOutFit:
-    """Set aside the farthest subject and fit again, until none is far. Each group keeps its majority."""
-    n = len(values)
-    fit = LeftOutFit.of(design, spreads, np.ones(n, dtype=bool))
-    shapes = values[:, :-1]
-    broad = np.column_stack([shapes @ _leading_axes(fit.standardised(shapes)), values[:, -1]])
-    while (room := int(_MOST_SET_ASIDE * n) - (~fit.kept).sum()) > 0:
-        excess = np.maximum(_excess(fit, shapes, p), _excess(fit, broad, 1))
-        can_spare = 2 * ((members & fit.kept).sum(axis=1) - 1) > members.sum(axis=1)
-        excess[~(fit.kept & members[can_spare].any(axis=0))] = 0
-        worst = np.argsort(-excess, kind="stable")[: min(room, 1 + n // 50)]
-        if excess[worst[0]] <= 1:
-            break
-        together = (excess[worst] > 1) & (fit.leverages[worst] < _SLIGHT)
-        kept = fit.kept.copy()
-        kept[worst[0]] = kept[worst[together]] = False
-        fit = LeftOutFit.of(design, spreads, kept)
-    return fit
-
-
-def _excess(fit: LeftOutFit, values: FloatArray, width: int) -> FloatArray:
-    """Return each subject's largest squared residual, among blocks of ``width`` columns, over what is far."""
-    squares = _relative(_squares(fit.standardised(values), width), fit)
-    far = _FAR * scipy.special.chdtri(width, 0.05 / squares.size) / scipy.special.chdtri(width, 0.5)
-    return squares.max(axis=1) / far
-
-
-def _squares(residuals: FloatArray, width: int) -> FloatArray:
-    blocks = residuals.reshape(len(residuals), -1, width)
-    return np.einsum("nkp,nkp->nk", blocks, blocks)
-
-
-def _relative(squares: FloatArray, fit: LeftOutFit) -> FloatArray:
-    return squares / (np.median(squares[~fit.alone], axis=0) + LEAST_VARIANCE)
-
-
-def _leading_axes(residuals: FloatArray, count: int = _LEADING) -> FloatArray:
-    """Return the first principal axes as columns, from the smaller of the two matrices of products."""
-    if len(residuals) >= residuals.shape[1]:
-        return np.linalg.eigh(residuals.T @ residuals)[1][:, : -count - 1 : -1]
-    return np.linalg.qr(residuals.T @ _leading_axes(residuals.T, count))[0]
+    support = unexplained(np.ones(n, dtype=bool)).prod(axis=1)
+    x, y = unexplained(np.arange(n) != (support * np.sign(support.sum())).argmax()).T
+    if x @ x < 1e-9 * n or y @ y < LEAST_VARIANCE * n or (x @ y) * support.sum() <= 0:
+        return False
+    explained = (x @ y) ** 2 / (x @ x) / (y @ y)
+    return bool(scipy.special.betainc(spare / 2, 0.5, max(1 - explained, 0)) < _TERM_LEVEL)

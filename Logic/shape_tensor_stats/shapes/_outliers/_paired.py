@@ -22,6 +22,7 @@ from ._subspace import SubspaceOutliers, analyse_subspace
 from ._tiers import OutlierTiers, sort_into_tiers
 
 _TINY_CHANGE = 1e-5  # of centroid size
+_LOOSE = 2.5  # times the usual error of a prediction
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,8 +107,6 @@ def paired_outliers(
     screen, squares, symptoms = screen_landmarks(pairs, expectation, screening)
     n, _, p = pairs.first.shape
     chance, ratios = false_alarms(n), np.max([s.bagplot.fence_ratios for s in subspaces.values()], axis=0)
-    changes, sizes = expectation.standardised(pairs)
-    leading = np.column_stack([subspaces["shape"].scores, subspaces["form"].scores[:, 0]])
     result = PairedOutliers(
         reference=pairs.reference @ pairs.axes,
         changes=pairs.changes @ pairs.axes,
@@ -115,9 +114,7 @@ def paired_outliers(
         superimposed=pairs.after - pairs.changes @ pairs.to_own,
         screen=screen,
         false_alarms=chance,
-        assumptions=check_assumptions(
-            squares, p, symptoms, np.column_stack([changes.reshape(n, -1), sizes]), leading
-        ),
+        assumptions=check_assumptions(squares, p, symptoms, *expectation.standardised(pairs)),
         tiers=sort_into_tiers(screen, p, ratios, chance.ratio_limit),
         _subspaces=subspaces,
         _pairs=pairs,
@@ -138,6 +135,11 @@ def _warn_of_design(expectation: Expectation) -> None:
         warn(
             f"No other subject is like those in rows {', '.join(map(str, np.flatnonzero(fit.alone) + 1))} "
             "(counting from 1) in group and covariates, so they cannot be judged and are never flagged."
+        )
+    if (loose := np.flatnonzero(expectation.scales > _LOOSE * fit.spreads)).size:
+        warn(
+            f"The covariates of the subjects in rows {', '.join(map(str, loose + 1))} (counting from 1) are "
+            "far from the others', so their changes are hard to predict, and only a gross fault would show."
         )
 
 

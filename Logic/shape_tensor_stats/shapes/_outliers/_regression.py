@@ -91,3 +91,10 @@ def unequal_spreads(
         slopes += 0.5 * (rows.T @ (capped / capped.mean() - 1) - 0.2 * slopes / count)
     logs = basis @ slopes
     return np.exp((logs - np.median(logs)) / 2)
+
+
+def leading_axes(residuals: FloatArray, count: int) -> FloatArray:
+    """Return the first principal axes as columns, from the smaller of the two matrices of products."""
+    if len(residuals) >= residuals.shape[1]:
+        return np.linalg.eigh(residuals.T @ residuals)[1][:, : -count - 1 : -1]
+    return np.linalg.qr(residuals.T @ leading_axes(residuals.T, count))[0]

@@ -70,7 +70,7 @@ def screen_landmarks(
         )
         distances[case], shifts[case], firsts[case], linear = subject.refit(reference, distances[case], limit)
         to_own[case] = np.linalg.solve(linear, to_own[case])
-    flagged = distances > limit
+    flagged, shifts = distances > limit, shifts + expectation.own_parts
     repaired, first_at_fault = pairs.after.copy(), np.zeros(len(flagged), dtype=bool)
     # The others teach with their own faults taken out.
     lessons, firsts = shifts / scales * ~flagged[..., None], firsts - reference
