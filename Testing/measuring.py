@@ -6,6 +6,8 @@ import time
 import tracemalloc
 from pathlib import Path
 
+import numpy as np
+
 ROOT = Path(__file__).resolve().parents[1]
 SHARED_DATA = ROOT.parent / "shared" / "data"
 
@@ -24,6 +26,15 @@ def seconds(function, repeats=3):
         function()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def timed(function, repeats):
+    """Return the best wall-clock and CPU times."""
+    runs = []
+    for _ in range(repeats):
+        start = time.process_time()
+        runs.append((seconds(function, 1), time.process_time() - start))
+    return np.min(runs, axis=0)
 
 
 def profile(function, names):

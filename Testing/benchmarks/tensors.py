@@ -1,18 +1,11 @@
-"""Matrix powers, anisotropy, maps and cohorts, each beside its peer."""
+"""Matrix powers, anisotropy and cohorts, each beside its peer."""
 
-import os
-import shutil
-import subprocess
-import sys
-import tempfile
-import time
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
-from measuring import peak_bytes, seconds, table
-from shape_tensor_stats import Record, io, report, tensors, workers
+from measuring import peak_bytes, table, timed
+from shape_tensor_stats import tensors, workers
 from shape_tensor_stats._parallel import thread_count
 from shape_tensor_stats.tensors import TensorImage
 from support.plain_tensors import dryden_sample
@@ -24,15 +17,9 @@ HEADER = ["Work", "Ours", "Beside", "Theirs", "Ratio", "Ratio of CPU time", "Tar
 def section():
     return f"""## Power metrics
 
-Ours uses {thread_count()} threads, as it does by default. Of the peers, only MRtrix uses several.
+Ours uses {thread_count()} threads, as it does by default. The peers use one.
 
-{table(HEADER, [*matrix_rows(), *command_rows(), *map_rows()])}
-
-The maps are FA, mean diffusivity and direction. "Brain" has tensors in an ellipsoid of a third of the voxels; "full" has
-them in all. Where our command is slower than MRtrix, that is not for its arithmetic, but for starting Python, hashing the
-input and the output, and drawing a report. On brain.nii it spends:
-
-{command_profile()}
+{table(HEADER, [*matrix_rows(), *map_rows()])}
 
 {memory()}
 
@@ -41,20 +28,6 @@ input and the output, and drawing a report. On brain.nii it spends:
 
 def sample(*shape, seed=0):
     return 1e-3 * dryden_sample(np.random.default_rng(seed), 0.5, *shape)
-
-
-def cpu_seconds():
-    times = os.times()
-    return time.process_time() + times.children_user + times.children_system
-
-
-def timed(function, repeats):
-    """Return the best wall-clock and CPU times."""
-    runs = []
-    for _ in range(repeats):
-        start = cpu_seconds()
-        runs.append((seconds(function, 1), cpu_seconds() - start))
-    return np.min(runs, axis=0)
 
 
 def row(work, ours, beside, theirs, target, form="{:.1f}× the speed"):
@@ -76,70 +49,6 @@ def matrix_rows():
         row("FA(α) of a million", first, "DIPY", dipy, "12×"),
         row("A further α", further, "the first", first, "3×"),
     ]
-
-
-def whole_volume():
-    S = np.tile(sample(72, 72, 72).astype(np.float32), (3, 3, 3, 1, 1))
-    return S, sum(axis**2 for axis in np.ogrid[-1:1:216j, -1:1:216j, -1:1:216j]) < 0.74
-
-
-def command_profile():
-    S, brain = whole_volume()
-    with tempfile.TemporaryDirectory() as folder, Record():
-        large, tiny = Path(folder, "brain.nii"), Path(folder, "tiny.nii")
-        io.write_tensors(large, TensorImage(S, np.eye(4), brain), convention="mrtrix")
-        io.write_tensors(tiny, TensorImage(S[:4, :4, :4], np.eye(4)), convention="mrtrix")
-        command = [
-            sys.executable,
-            "-m",
-            "shape_tensor_stats",
-            "tensor",
-            "maps",
-            tiny,
-            "--out",
-            Path(folder, "tiny"),
-        ]
-        image = io.read_tensors(large)
-        maps = tensors.scalar_maps(image, 1)
-
-        def read():
-            with Record():
-                io.read_tensors(large)
-
-        stages = {
-            "The whole command on 64 voxels: Python, imports and a report": partial(
-                subprocess.run, command, check=True, capture_output=True
-            ),
-            "Reading and hashing": read,
-            "The maps": partial(tensors.scalar_maps, image, 1),
-            "Writing, hashing and drawing": partial(report.save_scalar_maps, maps, Path(folder, "maps")),
-        }
-        return table(["Stage", "Time"], [[name, f"{seconds(work):.2f} s"] for name, work in stages.items()])
-
-
-def command_rows():
-    if not shutil.which("tensor2metric"):
-        return [["`tensor maps`", "–", "MRtrix is not installed", "–", "–", "–", "1×"]]
-    S, brain = whole_volume()
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
-        for name, mask in (("full.nii", None), ("brain.nii", brain), ("brain.nii.gz", brain)):
-            io.write_tensors(Path(folder, name), TensorImage(S, np.eye(4), mask), convention="mrtrix")
-            ours = [sys.executable, "-m", "shape_tensor_stats", "tensor", "maps", name, "--out", "maps"]
-            theirs = ["tensor2metric", name, "-fa", "fa.nii", "-adc", "md.nii", "-vector", "v.nii", "-force"]
-            times = [timed(partial(run, command), 2) for command in (ours, theirs)]
-            rows.append(
-                row(
-                    f"`tensor maps`, 10 million voxels, {name}",
-                    times[0],
-                    "`tensor2metric`",
-                    times[1],
-                    "1×",
-                    "{:.2f}× the speed",
-                )
-            )
-    return rows
 
 
 def map_rows():

@@ -22,6 +22,7 @@ VECTOR_VOLUME = "vtkMRMLVectorVolumeNode"
 GREY = "vtkMRMLColorTableNodeGrey"
 INFERNO, VIRIDIS = "vtkMRMLColorTableNodeFileInferno.txt", "vtkMRMLColorTableNodeFileViridis.txt"
 DIVERGING = "vtkMRMLColorTableNodeFileDivergingBlueRed.txt"
+_WINDOW_SAMPLE = 50_000  # voxels: more steady a window, and delay a slider
 _ANY = 1e30  # a threshold that only NaN fails
 
 
@@ -125,5 +126,8 @@ def add_legend(node: Any, title: str) -> None:
 
 def brightest(data: Array) -> float:
     """Return a round top for a window, which a few extreme voxels do not decide."""
-    positive = data[(data > 0) & np.isfinite(data)]
+    flat = data.ravel("K")
+    positive = flat[flat > 0]
+    positive = positive[:: 1 + len(positive) // _WINDOW_SAMPLE]
+    positive = positive[np.isfinite(positive)]
     return float(f"{np.quantile(positive, 0.998):.2g}") if positive.size else 1.0
