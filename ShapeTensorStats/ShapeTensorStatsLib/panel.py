@@ -113,6 +113,7 @@ class Panel(ScriptedLoadableModuleWidget, VTKObservationMixin, Generic[L]):
         """Make every widget agree with the scene."""
         if not self._listening():
             return
+        self._refresh_timer.stop()
         store = self.logic.getParameterNode()
         if not self.hasObserver(store, vtk.vtkCommand.ModifiedEvent, self._refresh_soon):
             self.addObserver(store, vtk.vtkCommand.ModifiedEvent, self._refresh_soon)

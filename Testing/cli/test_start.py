@@ -38,3 +38,13 @@ def test_help_spells_out_what_the_code_page_lacks(code_page):
     command = [sys.executable, "-m", "shape_tensor_stats", "tensor", "--help"]
     run = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": code_page}, capture_output=True)
     assert run.returncode == 0 and "power alpha" in run.stdout.decode(code_page)
+
+
+def test_maps_without_a_report_load_no_other_method_and_no_plotting(tmp_path):
+    from shape_tensor_stats import io, samples
+
+    io.write_tensors(tmp_path / "a.nii", samples.hearts(1)[0], convention="mrtrix")
+    words = ["tensor", "maps", tmp_path / "a.nii", "--out", tmp_path / "maps", "--no-report"]
+    modules = imported_by("-m", "shape_tensor_stats", *words)
+    assert modules & HEAVY <= {"numpy", "scipy"}
+    assert not [name for name in modules if ".shapes." in name or ".famis." in name]

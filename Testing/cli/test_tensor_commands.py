@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from shape_tensor_stats import io, report, samples, tensors
+from shape_tensor_stats import DataWarning, io, report, samples, tensors
 from shape_tensor_stats.tensors import TensorImage
-from support.plain_tensors import random_image
+from support.plain_tensors import OBLIQUE, random_image
 from support.tensor_cohorts import subjects, turned
 
 
@@ -236,3 +236,16 @@ def test_bad_input_gets_one_message_and_writes_nothing(
     result = run_cli("tensor", *arguments.split(), "--out", tmp_path / "out")
     assert result.exit_code == 2 and message in result.stderr
     assert not Path(tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("convention", ["fsl", "mrtrix", "ants"])
+def test_maps_in_the_order_of_the_file_are_those_of_the_function(run, images, tmp_path, convention):
+    values, path = images[0].tensors.astype(np.float32), tmp_path / "input.nii"
+    values[:2], values[3, 3, 3], values[4, 4, 4] = 0, np.nan, -np.eye(3)
+    io.write_tensors(path, TensorImage(values, OBLIQUE), convention=convention)
+    run("maps", path, "--alpha", 0.3, "--convention", convention)
+    with pytest.warns(DataWarning, match="are 0 in the maps"):
+        maps = tensors.scalar_maps(io.read_tensors(path, convention=convention), 0.3)
+    for name, error in (("anisotropy", 1e-5), ("mean_diffusivity", 1e-9), ("colour", 1), ("mask", 0)):
+        written = io.read_volume(tmp_path / f"{name.replace('_', '-')}.nrrd").data
+        assert_allclose(written.astype(float), getattr(maps, name), rtol=1e-6, atol=error)

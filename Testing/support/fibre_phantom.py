@@ -13,7 +13,7 @@ def fibre_phantom(voxels, seed=0):
     fields = np.stack([gaussian_filter(rng.normal(size=shape), 8, mode="wrap")[inside] for _ in range(4)], 1)
     fields = (fields - fields.mean(axis=0)) / fields.std(axis=0)
     axes = fields[:, :3] / np.linalg.norm(fields[:, :3], axis=1, keepdims=True)
-    excess = np.clip(0.9 + 0.4 * fields[:, 3], 0.05, 1.5)[:, None, None]
+    excess = np.clip(0.55 + 0.4 * fields[:, 3], 0.05, 1.5)[:, None, None]
     noise = rng.normal(scale=0.015, size=(len(axes), 3, 3))
     tensors = np.zeros((*shape, 3, 3), np.float32)
     tensors[inside] = 1e-3 * (

@@ -3,8 +3,12 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from shape_tensor_stats import DataWarning, InputError, io, samples, tensors
+from shape_tensor_stats import DataWarning, InputError, io, samples, studies, tensors
+from shape_tensor_stats._volume import apply_affine
 from shape_tensor_stats.tensors import TensorImage
+from shape_tensor_stats.tensors._matrices._components import to_components
+from shape_tensor_stats.tensors._matrices._leading import leading_axes
+from support.fibre_phantom import fibre_phantom
 from support.plain_tensors import OBLIQUE, callosal_crossings, helix_errors, read_prisma
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -96,3 +100,52 @@ def test_slicer_reads_the_model_in_ras(tracts, tmp_path):
 def test_other_suffixes_are_refused(tracts, tmp_path):
     with pytest.raises(InputError, match=r"\.tck"):
         io.write_tracts(tmp_path / "a.txt", tracts)
+
+
+@pytest.mark.parametrize(
+    "alpha, metric", [(0.5, "power"), (0, "power"), (-1, "power"), (8, "power"), (0.5, "procrustes")]
+)
+def test_each_step_is_the_midpoint_rule_on_resampled_tensors(alpha, metric):
+    image = TensorImage(fibre_phantom(1500).astype(float), OBLIQUE)
+    middle = apply_affine(OBLIQUE, np.array(image.shape) / 2 + 0.1)
+    found = tensors.track(image, alpha, seeds=[middle], metric=metric, min_length=0)
+
+    def at(point):
+        there = io.Volume(np.zeros((1, 1, 1)), np.column_stack([np.eye(4, 3), [*point, 1]]))
+        return tensors.resample(image, alpha, reference=there, metric=metric).tensors[0, 0, 0]
+
+    def direction(point, heading):
+        axis = np.linalg.eigh(at(point))[1][:, -1]
+        return found.step * axis * np.sign(axis @ heading)
+
+    (line,), (fa,) = found.streamlines, found.anisotropy
+    seed = np.linalg.norm(line - middle, axis=1).argmin()
+    assert seed + 3 < len(line)
+    for n in range(seed, seed + 3):
+        step = line[n + 1] - line[n]
+        assert_allclose(step, direction(line[n] + direction(line[n], step) / 2, step), atol=1e-8)
+        assert_allclose(fa[n], tensors.anisotropy(at(line[n]), 1), rtol=1e-6)
+
+
+@pytest.mark.parametrize("values", [(1, 1, 1), (2, 2, 1), (1, 2, 1), (2, 1, 1)])
+def test_the_leading_axis_holds_where_eigenvalues_meet_or_the_heading_lies_across(values):
+    turns = np.linalg.qr(np.random.default_rng(0).normal(size=(50, 3, 3))).Q
+    S = turns * values @ turns.mT
+    axes, found = leading_axes(to_components(S), turns[:, :, 0].T, np.ones(50, bool), with_values=True)
+    assert_allclose(np.einsum("nij,jn->in", S, axes), max(values) * axes, atol=1e-9)
+    assert_allclose(np.linalg.norm(axes, axis=0), 1)
+    assert_allclose(np.sort(found.T), np.tile(sorted(values), (50, 1)), atol=1e-5)
+
+
+def test_many_streamlines_are_written_and_stored_whole(tmp_path, monkeypatch):
+    image = TensorImage(fibre_phantom(1500), np.diag([2.0, 2, 2, 1]))
+    double = tensors.track(image, 0.5)
+    monkeypatch.setattr("shape_tensor_stats.tensors._interpolation._track._MOST_SEEDS_IN_DOUBLE", 100)
+    single = tensors.track(image, 0.5)
+    assert len(single.streamlines) > 1000
+    assert_array_equal(np.vstack(single.streamlines), np.vstack(double.streamlines).astype(np.float32))
+    io.write_tracts(tmp_path / "a.tck", single)
+    result = studies.TrackResult(settings=studies.TrackSettings(), tracts=single)
+    stored = studies.load_result(studies.store_result(result)).tracts.streamlines
+    for lines in (nibabel.streamlines.load(tmp_path / "a.tck").streamlines, stored):
+        assert all(np.array_equal(*pair) for pair in zip(lines, single.streamlines, strict=True))

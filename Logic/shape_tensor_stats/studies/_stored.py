@@ -21,6 +21,7 @@ from ._study import Result
 FORMAT_VERSION = 1
 _ROOT = __name__.partition(".")[0]
 _TREE = "result.json"
+_MOST_SEPARATE_ARRAYS = 100  # each file of the archive costs about 0.1 ms
 _CONTAINERS = {kind.__name__: kind for kind in (tuple, set, frozenset)}
 
 
@@ -58,6 +59,9 @@ class _Writer:
         kind = type(value)
         if value is None or kind in (bool, int, float, str):
             return value
+        if kind is list and _are_rows_of_one(value):
+            sizes = np.array([len(item) for item in value])
+            return {"parts": self._write_array(np.concatenate(value)), "sizes": self._write_array(sizes)}
         if kind is list:
             return [self.encode(item) for item in value]
         if kind in _CONTAINERS.values():
@@ -115,6 +119,8 @@ class _Reader:
                     with self._archive.open(name) as file:
                         self._arrays[name] = np.lib.format.read_array(file, allow_pickle=False)
                 return self._arrays[name]
+            case {"parts": name, "sizes": sizes}:
+                return np.split(self.decode({"array": name}), np.cumsum(self.decode({"array": sizes}))[:-1])
             case {"bytes": name}:
                 return self.decode({"array": name}).tobytes()
             case {"scalar": value, "dtype": dtype}:
@@ -135,6 +141,17 @@ class _Reader:
                 ((container, items),) = node.items()
                 return _CONTAINERS[container](self.decode(items))
         return node
+
+
+def _are_rows_of_one(items: list[Any]) -> bool:
+    """Whether these are many arrays that differ only in length, as streamlines do."""
+    import numpy as np
+
+    return (
+        len(items) > _MOST_SEPARATE_ARRAYS
+        and all(type(item) is np.ndarray and item.ndim for item in items)
+        and len({(item.dtype, item.shape[1:]) for item in items}) == 1
+    )
 
 
 def _made(kind: Any, attributes: dict[str, Any]) -> Any:

@@ -21,7 +21,7 @@ def as_ids(indices: ArrayLike) -> Any:
 def write_lines(
     node: Any, lines: Sequence[ArrayLike], colour: str | Sequence[ArrayLike], *, width: float = 2.0
 ) -> None:
-    """Set polylines, each (m, 3). ``colour`` is ``#rrggbb``, or for each line (m, 3) values from 0 to 1."""
+    """Set polylines, each (m, 3). ``colour`` is ``#rrggbb``, or values (points, 3) from 0 to 1, in parts."""
     arrays = [np.asarray(line, dtype=float) for line in lines]
     points, cells, mesh = vtk.vtkPoints(), vtk.vtkCellArray(), vtk.vtkPolyData()
     points.SetData(numpy_support.numpy_to_vtk(np.concatenate(arrays), deep=True))

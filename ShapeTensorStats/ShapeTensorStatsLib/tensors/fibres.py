@@ -42,11 +42,9 @@ class Track(TensorAnalysis[TrackResult]):
     def store(self, result: TrackResult, settings: Settings, outputs: Outputs) -> None:
         if not result.tracts.streamlines:
             raise sts.InputError(_("No seed gave a streamline. Check their place, or loosen the limits."))
-        steps = [np.abs(np.gradient(line, axis=0)) for line in result.tracts.streamlines]
-        colours = [step / np.linalg.norm(step, axis=1, keepdims=True) for step in steps]
-        write_lines(
-            outputs.node("tracts", MODEL, _("Streamlines")), result.tracts.streamlines, colours, width=1.5
-        )
+        lines = result.tracts.streamlines
+        colours = [sts.io.direction_colours(lines) / np.float32(255)]
+        write_lines(outputs.node("tracts", MODEL, _("Streamlines")), lines, colours, width=1.5)
 
     def lay_out(self, settings: Settings, outputs: Outputs) -> None:
         views.set_layout(views.SLICES_AND_3D)

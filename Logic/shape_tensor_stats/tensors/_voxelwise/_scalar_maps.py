@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..._errors import InputError
 from ..._parallel import map_blocks
 from ..._progress import Progress
-from ..._types import BoolArray, FloatArray
+from ..._types import BoolArray, FloatArray, IntArray
 from ..._volume import apply_affine
 from .._images._faults import USABLE, Census
 from .._images._packed_image import PackedImage
@@ -21,6 +21,30 @@ from .._matrices._components import BLOCK
 from .._matrices._spectrum import largest_only
 from .._metrics._anisotropy import anisotropy_of_logs, log_anisotropy_of_logs, log_ratios, warn_if_vanishing
 from .._metrics._coordinates import Alpha, as_alpha
+
+
+@dataclass(frozen=True, eq=False)
+class _EigenvalueLogs:
+    """The two `log_ratios` of every voxel, which give any anisotropy. They are 0 in the background."""
+
+    smallest: FloatArray
+    middle: FloatArray
+
+    def mapped(self, measure: Callable[[FloatArray], FloatArray]) -> FloatArray:
+        """Return the map of a measure, with i running fastest, as files and Slicer want it."""
+        (voxels, logs), result = self._of_tissue, np.zeros(self.smallest.size, dtype=np.float32)
+
+        def work(block: slice) -> None:
+            result[voxels[block]] = measure(logs[:, block])
+
+        map_blocks(work, len(voxels), 4 * BLOCK)
+        return result.reshape(self.smallest.shape, order="F")
+
+    @cached_property
+    def _of_tissue(self) -> tuple[IntArray, FloatArray]:
+        smallest, middle = self.smallest.ravel("F"), self.middle.ravel("F")
+        voxels = np.flatnonzero(smallest)
+        return voxels, np.stack([smallest[voxels], middle[voxels]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +67,15 @@ class ScalarMaps:
     mask: BoolArray = field(repr=False)
     affine: FloatArray = field(repr=False)
     alpha: float
-    _logs: tuple[FloatArray, FloatArray] = field(repr=False)
+    _logs: _EigenvalueLogs = field(repr=False)
 
     def anisotropy_at(self, alpha: Alpha) -> FloatArray:
         """Return FA(α) for another power, from kept eigenvalues: fast enough for a slider. FA(0) is 0."""
-        return _mapped(partial(anisotropy_of_logs, alpha=as_alpha(alpha)), self._logs)
+        return self._logs.mapped(partial(anisotropy_of_logs, alpha=as_alpha(alpha)))
 
     def log_anisotropy(self) -> FloatArray:
         """Return the map of `log_anisotropy`, which stands in for FA at α = 0."""
-        return _mapped(log_anisotropy_of_logs, self._logs)
+        return self._logs.mapped(log_anisotropy_of_logs)
 
 
 def scalar_maps(image: TensorImage, alpha: Alpha, *, progress: Progress = None) -> ScalarMaps:
@@ -99,7 +123,8 @@ def quiet_maps(
     anisotropy, diffusivity, smallest, middle, mask, colours = (
         flat.reshape(shape + flat.shape[1:], order=order) for flat in (*scalars, kinds == USABLE, colour)
     )
-    return ScalarMaps(anisotropy, diffusivity, colours, mask, image.affine, alpha, (smallest, middle)), census
+    logs = _EigenvalueLogs(smallest, middle)
+    return ScalarMaps(anisotropy, diffusivity, colours, mask, image.affine, alpha, logs), census
 
 
 def maps_at(maps: ScalarMaps, alpha: float) -> ScalarMaps:
@@ -119,15 +144,3 @@ def tensors_at(image: TensorImage, points: ArrayLike) -> FloatArray:
                 "millimetres as Slicer shows them."
             )
     return image.tensors[tuple(indices.astype(int).T)]
-
-
-def _mapped(measure: Callable[[FloatArray], FloatArray], logs: tuple[FloatArray, FloatArray]) -> FloatArray:
-    """Return the map of a function of `log_ratios`, laid out in memory as they are."""
-    result = np.empty_like(logs[0])
-    flat, smallest, middle = (each.ravel("K") for each in (result, *logs))
-
-    def work(block: slice) -> None:
-        flat[block] = measure(np.stack([smallest[block], middle[block]])) if smallest[block].any() else 0
-
-    map_blocks(work, len(flat), 2 * BLOCK)
-    return result
