@@ -6,7 +6,7 @@ import numpy as np
 
 from measuring import peak_bytes, seconds, table
 from shape_tensor_stats import shapes
-from support.paired_studies import clean_study
+from support.paired_studies import clean_study, mesh_study
 
 
 def rows(calls):
@@ -38,6 +38,14 @@ def section():
         *bagplots("points on a 30 × 30 grid", partial(rng.integers, 30), [500, 5000]),
         *analyses((48, 22, 2), (480, 22, 2), (4800, 22, 2)),
         *analyses((48, 88, 3), (48, 880, 3)),
+        *rows(
+            {
+                f"`paired_outliers`, 20 pairs of meshes of {k} vertices": partial(
+                    shapes.paired_outliers, *mesh_study(0, 20, k)[:2]
+                )
+                for k in (10_000, 100_000)
+            }
+        ),
     ]
     return (
         "## Bagplot and outliers\n\n"

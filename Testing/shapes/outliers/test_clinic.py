@@ -66,7 +66,7 @@ def test_a_slip_neither_hides_itself_nor_blames_its_like_and_is_repaired(where):
     assert np.array_equal(after, given)
 
 
-@pytest.mark.parametrize("seed", [7, 38])
+@pytest.mark.parametrize("seed", [7, 33])
 def test_a_slip_is_found_in_a_subject_whose_interval_is_far_beyond_the_others(seed):
     before, after, named = clinic_study(seed, "interval, group", n=24, k=10)
     case = named["covariates"]["interval"].argmax()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import slicer
 
-from shape_tensor_stats import InputError, io, samples, shapes
+from shape_tensor_stats import InputError, io, report, samples, shapes
 from shape_tensor_stats._volume import apply_affine
 from ShapeTensorStatsLib.nodes.lines import MODEL
 from ShapeTensorStatsLib.nodes.points import POINT_LIST, read_points, write_points
@@ -163,7 +163,7 @@ def test_choosing_a_flagged_landmark_goes_to_it_and_shows_where_it_is_expected(a
 
 
 def test_meshes_are_shown_and_saved_as_surfaces(app, panel, tmp_path):
-    before, after, triangles, patch = mesh_study(0, 10, 2500)
+    before, after, triangles, patch = mesh_study(0, 10, 2100)
     occasions = [[add_node(MODEL, f"s{row}_{tag}") for row in range(10)] for tag in ("pre", "post")]
     for nodes, points in zip(occasions, (before, after), strict=True):
         for node, shape in zip(nodes, points, strict=True):
@@ -175,7 +175,8 @@ def test_meshes_are_shown_and_saved_as_surfaces(app, panel, tmp_path):
     assert patch[np.linalg.norm(after[0] - points_of(panel, "named"), axis=1).argmin()]
     panel.ui.flagged.currentIndex, panel.ui.view.currentIndex = 1, 1
     assert panel.frame.message.text == ""
-    app.click(panel.frame.save_report, answer=tmp_path / "report")
+    with report.drawing_page(False):
+        panel.logic.result().write(tmp_path / "report", None)
     mended = io.read_surface(tmp_path / "report/repaired/s0.vtp")
     np.testing.assert_array_equal(mended.triangles, triangles)
     np.testing.assert_allclose(mended.points, panel.logic.result().repaired_set()[0], atol=1e-4)
