@@ -56,7 +56,7 @@ class CompareGroups(TensorAnalysis[CompareResult]):
         test = found.tests[settings.test]
         size = np.abs(test.statistic)
         shown = Volume(np.where(test.p_corrected <= settings.level, size, np.nan), found.affine)
-        legend = _("T² statistic") if settings.test == "tensor" else "|t|"
+        legend = _("T² statistic") if settings.test == "tensor" else _("Size of t")
         write_map(
             outputs,
             "found",
