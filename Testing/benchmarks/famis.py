@@ -7,6 +7,7 @@ import numpy as np
 
 from measuring import peak_bytes, profile, seconds, table
 from shape_tensor_stats import famis
+from support.patients import patient
 from support.phantoms import volume
 
 STAGES = {
@@ -40,7 +41,7 @@ def section():
             f"{theirs:.2f} s",
             f"{phantom.curve_error(curves):.3f}",
         ],
-        ["Ratio (target: 5)", f"{theirs / time:.1f}", ""],
+        ["Ratio (target: 8)", f"{theirs / time:.1f}", ""],
     ]
     large = partial(famis.analyse, volume((138, 138, 138)).draw(0).astype(np.int16), 3)
     peak = peak_bytes(ours)
@@ -57,4 +58,25 @@ several passes, none of which is most of it:
 {table(["Stage", "Share"], [[text, f"{spent[name] / total:.0%}"] for name, text in STAGES.items()])}
 
 It peaks at {peak / 1e6:.0f} MB beyond its input, the result included. Ten times the voxels take
-{seconds(large, 2) / time:.1f} times as long and {peak_bytes(large) / peak:.1f} times the memory."""
+{seconds(large, 2) / time:.1f} times as long and {peak_bytes(large) / peak:.1f} times the memory.
+
+{table(["On request", "Time", "Ten times the voxels"], _extras(ours(), large(), data))}"""
+
+
+def _extras(result, large, data):
+    """Restoration is cached, so each result is timed once."""
+    kidney = patient(0)
+    counts, wide = kidney.draw(0), kidney.draw(0).repeat(3, axis=0).repeat(3, axis=1)
+    regions = {name: mask.repeat(3, axis=0).repeat(3, axis=1) for name, mask in kidney.regions.items()}
+    works = {
+        "`restored`": (result.restored, large.restored),
+        "`correct_motion`": (
+            partial(famis.correct_motion, data),
+            partial(famis.correct_motion, np.tile(data, (2, 2, 3, 1))[:, :, :160]),
+        ),
+        "`renal_function`, 64² × 120 (and nine times)": (
+            partial(famis.renal_function, counts, kidney.frames, **kidney.regions),
+            partial(famis.renal_function, wide, kidney.frames, **regions),
+        ),
+    }
+    return [[name, *(f"{seconds(work, 1):.2f} s" for work in pair)] for name, pair in works.items()]

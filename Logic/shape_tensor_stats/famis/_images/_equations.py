@@ -48,6 +48,7 @@ def project_series(
     dual = by_frame if weighted else np.linalg.pinv(factors).T
     remover = np.eye(n_frames) - by_frame @ factors.T
     expectation = remover**2 @ weights
+    both = np.hstack([dual, by_frame])
     images, variances = np.empty((2, len(series.values), count))
     chi_square = np.empty(len(series.values))
 
@@ -56,12 +57,13 @@ def project_series(
         variance = noise.variance(values, rows)
         behind = 0.0 if background is None else background(rows)
         signal = values if background is None else values - behind
-        found, spread = signal @ dual, variance @ dual**2
+        found, best = np.hsplit(signal @ both, 2)
+        spread = variance @ dual**2
         if weighted:
             expected = noise.variance(np.maximum(np.maximum(found, 0) @ factors.T + behind, 0), rows)
             found, spread = _weighted(signal, expected, factors, frame_variance)
         images[rows], variances[rows] = found, spread
-        squares = signal @ by_frame @ factors.T
+        squares = best @ factors.T
         np.square(np.subtract(signal, squares, out=squares), out=squares)
         chi_square[rows] = ratio(squares @ weights, variance @ expectation * (n_frames > count), np.nan)
         ones = np.ones(len(values))

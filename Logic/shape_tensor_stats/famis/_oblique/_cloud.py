@@ -1,6 +1,7 @@
 """The trixels as points of the study space, smoothed as far as their noise demands."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Cloud:
     noise: FloatArray
     unexplained: BoolArray
 
-    @property
+    @cached_property
     def totals(self) -> FloatArray:
         return self.smooth @ self.curves.sum(axis=0)
 
@@ -53,9 +54,13 @@ class Cloud:
 
     def factor_noise(self, mixing: FloatArray) -> FloatArray:
         """Return the standard deviation, (P, K), that the study space's own error gives the factors."""
+        spread = np.sum(mixing * (self._covariance @ mixing), axis=0)
+        return np.outer(self.frame_noise, np.sqrt(np.abs(spread)))
+
+    @cached_property
+    def _covariance(self) -> FloatArray:
         weighted = self.raw / self.raw_noise[:, None]
-        covariance = np.linalg.pinv(weighted.T @ weighted)
-        return np.outer(self.frame_noise, np.sqrt(np.abs(np.sum(mixing * (covariance @ mixing), axis=0))))
+        return np.linalg.pinv(weighted.T @ weighted)
 
     def on_grid(self, table: FloatArray) -> FloatArray:
         return _on_grid(table, self.inside)
@@ -63,9 +68,9 @@ class Cloud:
 
 def make_cloud(trixels: Trixels, count: int, inside: BoolArray, *, denoise: bool = False) -> Cloud:
     """With ``denoise``, the study space is sought in smoothed images, and its axes are smoothed too."""
-    values, variance = trixels.values[inside], trixels.variance[inside]
-    row_variance = variance.sum(axis=1)
-    frame_noise = np.sqrt(variance.sum(axis=0) / row_variance.sum())
+    values, variance = trixels.tables(inside)
+    row_variance = variance @ np.ones(variance.shape[1])
+    frame_noise = np.sqrt(np.ones(len(variance)) @ variance / row_variance.sum())
     raw_noise = np.sqrt(row_variance * trixels.inflation)
     space = study_space(values, variance, count)
     width = _suitable_width(values @ space.dual[:, -1], row_variance, inside, trixels.inflation)

@@ -62,8 +62,8 @@ def suggested_count(evidence: Evidence) -> int:
 
 
 def _evidence(trixels: Trixels) -> Evidence:
-    values, variance = trixels.values[trixels.occupied], trixels.variance[trixels.occupied]
-    live = variance.any(axis=0)
+    values, variance = trixels.tables(trixels.occupied)
+    live = np.ones(len(variance)) @ variance > 0
     if not live.all():
         values, variance = values[:, live], variance[:, live]
     rows, columns = values.shape
@@ -71,8 +71,9 @@ def _evidence(trixels: Trixels) -> Evidence:
     for _ in range(3):  # Sinkhorn's scaling, to a mean variance of 1 in every row and column
         by_row = columns / (variance @ by_column)
         by_column = rows / (by_row @ variance)
-    table = values * np.sqrt(by_row)[:, None] * np.sqrt(by_column)
-    powers = np.maximum(np.linalg.eigvalsh(table.T @ table)[::-1][: min(rows, columns)], 0)
+    table = values * np.sqrt(by_row)[:, None]
+    gram = table.T @ table * np.sqrt(np.outer(by_column, by_column))
+    powers = np.maximum(np.linalg.eigvalsh(gram)[::-1][: min(rows, columns)], 0)
 
     ranks = np.arange(1, len(powers) + 1)
     residual = ratio(powers.sum() - np.cumsum(powers), (rows - ranks) * (columns - ranks))

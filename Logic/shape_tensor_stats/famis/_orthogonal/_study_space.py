@@ -22,7 +22,8 @@ def study_space(values: FloatArray, variance: FloatArray, count: int) -> StudySp
     Rows and columns are divided by the root of their summed variance. For counts, whose variance is the
     value, that is correspondence analysis (eq. 2), with the mean profile as its first axis.
     """
-    scale = np.sqrt(variance.sum(axis=0) / variance.sum())
-    table = ratio(values, scale) * ratio(1, np.sqrt(variance.sum(axis=1, keepdims=True)))
-    axes = np.linalg.eigh(table.T @ table)[1][:, : -count - 1 : -1]
+    by_frame, by_trixel = np.ones(len(variance)) @ variance, variance @ np.ones(variance.shape[1])
+    scale = np.sqrt(by_frame / by_frame.sum())
+    table = values * ratio(1, np.sqrt(by_trixel))[:, None]
+    axes = np.linalg.eigh(ratio(table.T @ table, np.outer(scale, scale)))[1][:, : -count - 1 : -1]
     return StudySpace(axes * scale[:, None], ratio(axes, scale[:, None]))

@@ -1,6 +1,7 @@
 """A smooth background under the structures, interpolated from their surroundings."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 import scipy
@@ -35,12 +36,16 @@ def interpolated(values: FloatArray, sizes: FloatArray, around: BoolArray) -> Fl
     tents = [_tents(size, side) for size in grid]
     table = np.concatenate([values, sizes[..., None]], axis=-1) * around[..., None]
     coarse = _along_axes([tent.T for tent in tents], table)
-    nodes = np.indices(coarse.shape[:-1]).reshape(len(grid), -1).T
-    softness = (_SOFTNESS * max(coarse.shape[:-1])) ** 2
-    nearness = (scipy.spatial.distance.cdist(nodes, nodes, "sqeuclidean") + softness) ** -(len(grid) + 1.0)
-    means = nearness @ coarse.reshape(len(nodes), -1)
+    means = _nearness(coarse.shape[:-1]) @ coarse.reshape(-1, coarse.shape[-1])
     levels = (means[:, :-1] / means[:, -1:]).reshape(*coarse.shape[:-1], -1)
     return _along_axes(tents, levels) * sizes[..., None]
+
+
+@lru_cache(maxsize=1)
+def _nearness(grid: tuple[int, ...]) -> FloatArray:
+    nodes = np.indices(grid).reshape(len(grid), -1).T
+    softness = (_SOFTNESS * max(grid)) ** 2
+    return (scipy.spatial.distance.cdist(nodes, nodes, "sqeuclidean") + softness) ** -(len(grid) + 1.0)
 
 
 def trust(trixels: Trixels, background: FloatArray) -> FloatArray:
@@ -56,10 +61,16 @@ def above(trixels: Trixels, background: FloatArray) -> Trixels:
     return replace(trixels.less(background), variance=variance)
 
 
+def matters(trixels: Trixels, around: BoolArray) -> bool:
+    """Whether enough background lies under the structures. The sums over the frames tell that quickly."""
+    totals = trixels.values @ np.ones((trixels.values.shape[-1], 1))
+    return bool(
+        interpolated(totals, trixels.sizes, around)[~around].sum() >= _LEAST_SHARE * totals[~around].sum()
+    )
+
+
 def is_plausible(trixels: Trixels, around: BoolArray, background: FloatArray) -> bool:
-    """Whether the background matters, and the structures lie on top of it: no frame may dip below it."""
-    if background[~around].sum() < _LEAST_SHARE * trixels.values[~around].sum():
-        return False
+    """Whether the structures lie on top of the background: no frame may dip below it."""
     excess = blur(trixels.values - background, 1, around.ndim)
     noise = np.sqrt(blur(trixels.variance * trixels.inflation, 1, around.ndim, squared=True))
     return bool(-np.minimum(excess + 2 * noise, 0).sum() < _MOST_NEGATIVE * excess[~around].sum())

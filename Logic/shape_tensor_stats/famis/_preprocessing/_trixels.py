@@ -9,8 +9,7 @@ import scipy
 
 from ..._progress import Progress
 from ..._types import Array, BoolArray, FloatArray, IntArray
-from .._filters import any_along
-from .._noise._model import Noise
+from .._noise._model import POISSON, Noise
 from .._sequence._series import Series, Survey
 
 _MOST_TRIXELS = {2: 128**2, 3: 32**3}  # more keep small structures pure, and take longer
@@ -59,7 +58,12 @@ class Trixels:
 
     @cached_property
     def occupied(self) -> BoolArray:
-        return any_along(self.variance)
+        return self.variance @ np.ones(self.variance.shape[-1]) > 0
+
+    def tables(self, inside: BoolArray) -> tuple[FloatArray, FloatArray]:
+        """Return the values and the variance, (n, P), of the trixels ``inside``."""
+        values = self.values[inside]
+        return values, values if self.variance is self.values else self.variance[inside]
 
     def less(self, background: FloatArray) -> "Trixels":
         return replace(self, values=self.values - background)
@@ -67,8 +71,9 @@ class Trixels:
     def halved(self) -> "Trixels":
         """Return the trixels of blocks twice as wide."""
         axes = range(self.sizes.ndim)
-        values, variance, sizes = (_pairs(part, axes) for part in (self.values, self.variance, self.sizes))
-        return Trixels(values, variance, sizes, self.inflation)
+        values = _pairs(self.values, axes)
+        variance = values if self.variance is self.values else _pairs(self.variance, axes)
+        return Trixels(values, variance, _pairs(self.sizes, axes), self.inflation)
 
     def paired(self) -> "Trixels":
         """Return the trixels of frames twice as long."""
@@ -107,22 +112,28 @@ def lay_blocks(series: Series, survey: Survey, noise: Noise, side: int | None) -
 
 
 def group(series: Series, noise: Noise, blocks: Blocks, progress: Progress = None) -> Trixels:
-    def add(rows: slice) -> tuple[IntArray, FloatArray, FloatArray]:
-        pixels = np.flatnonzero(blocks.index[rows] >= 0)
-        targets, places = np.unique(blocks.index[rows][pixels], return_inverse=True)
-        values = series.read(rows)
-        adder = scipy.sparse.csr_array((np.ones(len(pixels)), (places, pixels)), (len(targets), len(values)))
+    def add(rows: slice) -> tuple[slice, FloatArray, FloatArray]:
+        inside = blocks.index[rows] >= 0
+        places = blocks.index[rows][inside]
+        first, stop = (places.min(), places.max() + 1) if len(places) else (0, 0)
+        columns = np.ones(len(places)), places - first, np.append(0, np.cumsum(inside)).astype(np.int32)
+        adder, values = scipy.sparse.csc_array(columns, (stop - first, len(inside))), series.read(rows)
         sums, variance = adder @ values, noise.variance(values, rows)
-        return targets, sums, sums if variance is values else adder @ variance
+        return slice(first, stop), sums, sums if variance is values else adder @ variance
 
-    values, variance = np.zeros((2, blocks.sizes.size, series.n_frames))
+    values = np.zeros((blocks.sizes.size, series.n_frames))
+    variance = values if noise.kind == POISSON else np.zeros(values.shape)
     for targets, sums, variances in series.in_blocks(add, progress):
         values[targets] += sums
-        variance[targets] += variances
+        if variance is not values:
+            variance[targets] += variances
     if noise.exact:
         variance = _NO_NOISE * np.abs(values) * np.abs(values).max()
     shape = (*blocks.grid, series.n_frames)
-    return Trixels(values.reshape(shape), variance.reshape(shape), blocks.sizes, noise.inflation)
+    grouped = values.reshape(shape)  # counts are their own variance, and are held and stored once
+    return Trixels(
+        grouped, grouped if variance is values else variance.reshape(shape), blocks.sizes, noise.inflation
+    )
 
 
 def _suitable_side(extent: list[int], survey: Survey, noise: Noise) -> int:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from ..._errors import InputError
 from ..._types import BoolArray
 from .._orthogonal._count import Evidence, suggested_count, weigh_evidence
-from .._preprocessing._background import interpolated, is_plausible, surroundings, trust
+from .._preprocessing._background import interpolated, is_plausible, matters, surroundings, trust
 from .._preprocessing._trixels import Trixels
 from ._plan import Background, studied
 
@@ -38,6 +38,8 @@ def choose(
                 "No background can be measured: too little lies around the structures. Widen the mask, or "
                 "draw tighter regions."
             )
+        return plain
+    if not (wish or matters(trixels, around)):
         return plain
     background = interpolated(trixels.values, trixels.sizes, around)
     if not (wish or is_plausible(trixels, around, background)):
