@@ -22,7 +22,7 @@ ktch runs with its defaults. The loop is the paper's test in plain NumPy: for th
 
 {table(["Work", "Beside", "Ours", "Peer", "Ratio", "Target"], [procrustes_row(), gaussianity_row()])}
 
-At ten times the size, with 88 landmarks, 7 components and 36 specimens unless stated. A fit includes the
+At ten times the size, with 88 landmarks and 36 specimens unless stated. A fit includes the
 calibration of α, which later fits of the same size reuse.
 
 {table(["Work", "Size", "Time", "Peak memory", "Ten times: time", "Ten times: memory"], scaling_rows())}
@@ -78,15 +78,15 @@ def scaling_rows():
 
     def fitting(n, landmarks=88):
         points = population(0, n, alpha=0.6, landmarks=landmarks, noise=0.1)
-        return lambda: (_radial._calibrations.clear(), shapes.ShapeModel(7).fit(points))
+        return lambda: (_radial._calibrations.clear(), shapes.ShapeModel().fit(points))
 
-    def checking(n):
-        points = samples.kidneys(n)
-        model = shapes.ShapeModel(7).fit(points)
+    def checking(n, landmarks=None):
+        points = samples.kidneys(n) if landmarks is None else population(0, n, landmarks=landmarks, noise=0.1)
+        model = shapes.ShapeModel().fit(points)
         return lambda: shapes.check_model(model, points, random_state=0)
 
     def sampling(count):
-        model = shapes.ShapeModel(7).fit(samples.kidneys())
+        model = shapes.ShapeModel().fit(samples.kidneys())
         return lambda: model.sample(count, 0)
 
     rows = []
@@ -94,8 +94,9 @@ def scaling_rows():
         ("`procrustes`", 500, "specimens", aligning),
         ("`gaussianity_test`", 36, "cases", testing),
         ("`ShapeModel.fit`", 500, "specimens", fitting),
-        ("`ShapeModel.fit`", 1000, "landmarks", lambda landmarks: fitting(36, landmarks)),
+        ("`ShapeModel.fit`", 10_000, "landmarks", lambda landmarks: fitting(36, landmarks)),
         ("`check_model`", 36, "specimens", checking),
+        ("`check_model`", 10_000, "landmarks", lambda landmarks: checking(36, landmarks)),
         ("`ShapeModel.sample`", 10_000, "shapes", sampling),
     ):
         (time, memory), (longer, more) = (
