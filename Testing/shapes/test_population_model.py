@@ -44,6 +44,11 @@ def test_small_shapes_do_not_get_the_deformations_of_large_ones(uneven):
     assert imitation(uneven, ShapeModel(5, method="paper").fit(uneven).sample(2000, 0))[2] > 0.03
 
 
+def test_heavy_tails_make_no_giants(uneven):
+    real, drawn = log_sizes(uneven), log_sizes(ShapeModel(alpha=0.2).fit(uneven).sample(2000, 0))
+    assert real.max() < drawn.max() <= real.max() + 1.5 * real.std()
+
+
 def test_the_verdict_matches_plain_measures(uneven):
     realism = judged(ShapeModel(alpha=1).fit(uneven), uneven).realism
     energy, novelty = held_out(uneven, lambda x, n: ShapeModel(alpha=1).fit(x).sample(n, 0), 0, count=400)

@@ -21,6 +21,7 @@ from ._sphering import group_covariance, sphere_within
 from ._trend import fit_mean, fit_spread
 
 METHODS = ("mixture", "paper")
+_SIZE_MARGIN = 1.5  # deviations of log size beyond the specimens; less takes variance from a small sample
 
 # Is given the leading sphered scores, sorted by cloud, and the clouds' sizes.
 PowerRule: TypeAlias = Callable[[FloatArray, tuple[int, ...]], float]
@@ -112,7 +113,11 @@ def _sizing(mean: FloatArray, scores: FloatArray, *, fixed: bool) -> Sizing:
         return Sizing(mean, size, 0.0)
     shapes = Sizing(mean, size, 0.0).apart(scores)
     widest = np.linalg.norm(shapes - shapes.mean(axis=0), 2) / np.sqrt(len(shapes))
-    return Sizing(mean, size, max(1.0, float(logs.std() / widest)) if widest > 1e-10 else 1.0)
+    stretch = max(1.0, float(logs.std() / widest)) if widest > 1e-10 else 1.0
+    low, high, margin = np.array(
+        [logs.min() - logs.mean(), logs.max() - logs.mean(), _SIZE_MARGIN * logs.std()]
+    ).tolist()
+    return Sizing(mean, size, stretch, (low, high, margin))
 
 
 def _means(values: FloatArray, labels: IntArray) -> FloatArray:

@@ -29,11 +29,14 @@ class Sizing:
     mean : (r,) the mean shape along the directions: the length of mean + scores is a specimen's size.
     size : the size at which the last column is 0.
     stretch : the change of log size for each unit of the last column; 0 gives every shape the same size.
+    reach : the specimens' lowest and highest log size over ``size``, and how far beyond a shape may lie.
+        Heavy tails of a logarithm would otherwise give a rare shape ten times the size of any specimen.
     """
 
     mean: FloatArray
     size: float
     stretch: float
+    reach: tuple[float, float, float] = (0.0, 0.0, 1.0)
 
     def apart(self, scores: FloatArray) -> FloatArray:
         sizes = np.linalg.norm(self.mean + scores, axis=-1, keepdims=True)
@@ -44,7 +47,9 @@ class Sizing:
 
     def together(self, values: FloatArray) -> FloatArray:
         shapes = values[..., :-1] + self.mean / np.linalg.norm(self.mean)
-        sizes = self.size * np.exp(self.stretch * values[..., -1:])
+        logs, (low, high, margin) = self.stretch * values[..., -1:], self.reach
+        inside = np.clip(logs, low, high)
+        sizes = self.size * np.exp(inside + margin * np.tanh((logs - inside) / margin))
         return shapes * (sizes / np.linalg.norm(shapes, axis=-1, keepdims=True)) - self.mean
 
 

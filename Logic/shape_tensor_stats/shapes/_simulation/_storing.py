@@ -122,10 +122,14 @@ def _mixture(content: Mapping[str, Any], radial: RadialLaw, n: int, kept: int) -
     factors = _numbers(content, "factors", count, -1, width)
     sizing = None
     if (size := content["sizing"]) is not None:
+        low, high, margin = _numbers(size, "reach", 3).tolist()
+        if low > high or margin <= 0:
+            raise ValueError("'reach' has impossible values")
         sizing = Sizing(
             _numbers(size, "mean", width - 1),
             float(_numbers(size, "size", low=0)),
             float(_numbers(size, "stretch", low=0)),
+            (low, high, margin),
         )
     blocks = 1 + (sizing is not None)
     if (
