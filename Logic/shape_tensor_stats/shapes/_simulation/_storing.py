@@ -11,7 +11,7 @@ from ..._types import FloatArray, IntArray
 from ._law import Law, Sizing, papers_law
 from ._radial import LOWEST_GIVEN, RadialLaw
 from ._realism import Realism
-from ._trend import Curve, Regression
+from ._trend import Effect, Regression
 
 if TYPE_CHECKING:
     from ._model import ShapeModel
@@ -157,7 +157,7 @@ def _regression(content: Mapping[str, Any], design: Design, *width: int) -> Regr
         if len(knots) < 2 or np.any(np.diff(knots) <= 0):
             raise ValueError("'knots' do not rise")
         column = int(_numbers(each, "column", low=0, high=design.matrix.shape[1] - 1))
-        curves.append(Curve(column, knots, bool(each["by_group"])))
+        curves.append(Effect(column, knots, bool(each["by_group"])))
     rows = n_groups + sum((len(each.knots) - 1) * (n_groups if each.by_group else 1) for each in curves)
     return Regression(n_groups, curves, _numbers(content, "coefficients", rows, *width))
 

@@ -21,7 +21,7 @@ _SPREAD_STEPS = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class Effect:
     """The effect of one column of a design: a natural spline, which with two ``knots`` is a line."""
 
     column: int
@@ -42,7 +42,7 @@ class Regression:
     """``coefficients`` has a row for each group, then one for each column of each curve's basis."""
 
     n_groups: int
-    curves: list[Curve]
+    curves: list[Effect]
     coefficients: FloatArray
 
     def __call__(self, codes: IntArray, covariates: FloatArray) -> FloatArray:
@@ -57,10 +57,10 @@ def fit_mean(blocks: Sequence[FloatArray], design: Design) -> tuple[Regression, 
     values = np.hstack(blocks)
     n, n_groups = len(values), len(design.sizes)
 
-    def regressors(curves: Sequence[Curve]) -> FloatArray:
+    def regressors(curves: Sequence[Effect]) -> FloatArray:
         return _regressors(n_groups, curves, design.codes, design.matrix)
 
-    def error(curves: Sequence[Curve]) -> float:
+    def error(curves: Sequence[Effect]) -> float:
         """Return the product over blocks of the squared error of predicting each row from the others."""
         basis = scipy.linalg.orth(columns := regressors(curves))
         left = 1 - np.sum(basis**2, axis=1, keepdims=True)
@@ -88,12 +88,12 @@ def fit_spread(squares: FloatArray, design: Design) -> Regression:
     out of the result, which is 0 on average.
     """
     n, n_groups = len(squares), len(design.sizes)
-    curves: list[Curve] = []
+    curves: list[Effect] = []
     if n < _FEWEST_FOR_SPREAD or not design.levels or not squares.any():
         return Regression(n_groups, curves, np.zeros(n_groups))
     squares = squares / squares.mean() + 1e-6
 
-    def fitted(curves: Sequence[Curve]) -> tuple[FloatArray, float, float]:
+    def fitted(curves: Sequence[Effect]) -> tuple[FloatArray, float, float]:
         """Return the coefficients, the deviance and the dispersion."""
         regressors = _regressors(n_groups, curves, design.codes, design.matrix)
         inverse, coefficients = np.linalg.pinv(regressors), np.zeros(regressors.shape[1])
@@ -117,7 +117,7 @@ def fit_spread(squares: FloatArray, design: Design) -> Regression:
     return Regression(n_groups, curves, effects)
 
 
-def _curves(design: Design) -> list[list[Curve]]:
+def _curves(design: Design) -> list[list[Effect]]:
     """Return the curves that each varying column allows, the straight one first."""
     choices = []
     for column, values in enumerate(design.matrix.T):
@@ -127,13 +127,13 @@ def _curves(design: Design) -> list[list[Curve]]:
             places**2 for places in even[1:] if len(places) < len(distinct)
         ]  # growth is quickest at first
         choices.append(
-            [Curve(column, np.quantile(distinct, places)) for places in sorted(even + early, key=len)]
+            [Effect(column, np.quantile(distinct, places)) for places in sorted(even + early, key=len)]
         )
     return [each for each in choices if each]
 
 
 def _regressors(
-    n_groups: int, curves: Sequence[Curve], codes: IntArray, covariates: FloatArray
+    n_groups: int, curves: Sequence[Effect], codes: IntArray, covariates: FloatArray
 ) -> FloatArray:
     groups = np.eye(n_groups)[codes]
     return np.hstack([groups, *(curve.basis(groups, covariates) for curve in curves)])
