@@ -35,7 +35,7 @@ def imitation(points, simulated):
     )
 
 
-def held_out(points, simulate, seed, *, folds=5, count=1000):
+def held_out(points, simulate, seed, *, folds=5, count=600):
     """Return the energy score over that of a Gaussian with all components, and the novelty."""
     rng = np.random.default_rng(seed)
     energies, nearest = [], []

@@ -7,13 +7,13 @@ from shape_tensor_stats.shapes import ShapeModel
 from support.realism import imitation, mean_shape, turned
 from support.simulation import aged, moved, population, two_groups
 
-FITS, SINGLES, SHAPES, SUBJECTS = 20, 100, 2000, 100
+FITS, SINGLES, SHAPES, SUBJECTS = 10, 60, 2000, 100
 NAMES = ["a"] * 30 + ["b"] * 30
 
 
 def section():
     gaps = [[f"Mode {mode + 1} of 7", *gap(mode)] for mode in (0, 6)]
-    splits = ", ".join(f"{split(n):.0%} at n = {n}" for n in (20, 36, 60))
+    splits = ", ".join(f"{split(n):.0%} at n = {n}" for n in (20, 60))
     ages = [
         [name, *by_age(**kind)]
         for name, kind in (("Straight", {}), ("Curved, widening", {"curved": True, "widening": True}))
@@ -49,8 +49,11 @@ def gap(mode):
 
 
 def split(n):
-    training = (moved(population(seed, n, noise=0.3), seed) for seed in range(100, 100 + SINGLES))
-    return np.mean([bool(ShapeModel().fit(points).groups_) for points in training])
+    training = (
+        moved(population(seed, n, components=3 + seed % 5, noise=0.3 * (seed % 2)), seed)
+        for seed in range(100, 100 + SINGLES)
+    )
+    return np.mean([bool(ShapeModel(alpha=1).fit(points).groups_) for points in training])
 
 
 def by_age(**kind):

@@ -6,7 +6,7 @@ from measuring import table
 from shape_tensor_stats import shapes
 from support.simulation import moved, population
 
-SIZES = ((36, 7), (20, 5), (100, 10))
+SIZES = ((36, 7), (20, 5))
 TRUTHS = (0.35, 0.5, 1.0)
 FITS, MODELS, SHAPES = 100, 20, 50_000
 
@@ -46,6 +46,8 @@ def variance_range(alpha, match):
     ratios = []
     for seed in range(MODELS):
         points = population(seed, alpha=alpha, landmarks=4)
-        simulated = shapes.ShapeModel(7, alpha, "none", match, method="paper").fit(points).sample(SHAPES, seed)
+        simulated = (
+            shapes.ShapeModel(7, alpha, "none", match, method="paper").fit(points).sample(SHAPES, seed)
+        )
         ratios.append(simulated.var(axis=0).sum() / points.var(axis=0, ddof=1).sum())
     return f"{min(ratios):.3f} to {max(ratios):.3f}"

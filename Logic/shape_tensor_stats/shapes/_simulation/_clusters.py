@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from ..._types import FloatArray, IntArray
+from ._components import usual_count
 from ._sphering import own_share
 
 _DIMENSIONS = (2, 3, 5, 8)  # few cost least under BIC; more find groups that differ in a minor way
@@ -24,7 +25,8 @@ _MOST_IN_TREE = 1000  # Ward's tree takes the square of this in memory
 def find_clusters(scores: FloatArray) -> IntArray:
     """Return a cluster for each row of principal component scores (n, r): 0 for the largest, and so on."""
     n, rank = scores.shape
-    most = min(rank, n // _SPECIMENS_PER_DIMENSION)
+    # Faint components may be squares of the first ones, left by scaling; any mixture fits those better.
+    most = rank and min(usual_count(scores.var(axis=0), n), n // _SPECIMENS_PER_DIMENSION)
     best, labels = _MARGIN, np.zeros(n, int)
     for d in sorted({min(d, most) for d in _DIMENSIONS} - {0}):
         gain, found = _best_mixture(scores[:, :d])

@@ -39,7 +39,7 @@ class Recipe:
 
 
 @dataclass(frozen=True, eq=False)
-class Fit:
+class LawFit:
     """A law of the scores along ``directions`` (r, k, d), and the rows behind its power."""
 
     law: Law
@@ -52,14 +52,14 @@ class Fit:
         return _sphered_within(self.sphered, self.sizes)
 
 
-def fit_law(components: Components, recipe: Recipe, design: Design, power: PowerRule) -> Fit:
+def fit_law(components: Components, recipe: Recipe, design: Design, power: PowerRule) -> LawFit:
     n, rank = components.scores.shape
     count = min(recipe.count, rank)
     if recipe.papers:
         variances = components.variances[:count]
         sphered = components.scores[:, :count] / np.sqrt(variances)
         radial = fit_radial(sphered, power(sphered, (n,)), match_covariance=recipe.match_covariance)
-        return Fit(papers_law(radial, variances, n), components.modes[:count], sphered, (n,))
+        return LawFit(papers_law(radial, variances, n), components.modes[:count], sphered, (n,))
 
     directions, values, sizing = components.modes, components.scores, None
     if recipe.confined:  # scaling a shape would take it off the components
@@ -84,7 +84,7 @@ def fit_law(components: Components, recipe: Recipe, design: Design, power: Power
     rows = (within.scores / within.scores.std(axis=0))[np.argsort(clouds, kind="stable"), :leading]
     radial = fit_radial(_sphered_within(rows, sizes), power(rows, sizes))
     law = Law(radial, design, clouds, centres, _factors(within, clouds), trend, spreads, sizing)
-    return Fit(law, directions, rows, sizes)
+    return LawFit(law, directions, rows, sizes)
 
 
 def spanning_the_mean(components: Components) -> tuple[FloatArray, FloatArray, FloatArray]:

@@ -91,6 +91,7 @@ def _mean_length_quantiles(sizes: tuple[int, ...], k: int, progress: Progress) -
         )
 
     count = int(np.clip(1e6 / (n * k), 200, 2000))  # large samples vary less, and need fewer
+    count //= 1 if len(sizes) == 1 else 2  # sphering by group is slow, and the sizes seldom recur
     means = np.hstack(map_blocks(simulate, count, max(1, _BLOCK_VALUES // (n * k)), progress=progress))
     quantiles = np.maximum.accumulate(np.quantile(means, [0.975, 0.5, 0.025], axis=1), axis=1)
     return scipy.interpolate.PchipInterpolator(_GRID, quantiles, axis=1)(_FINE_GRID)

@@ -16,7 +16,7 @@ from ..._types import FloatArray, IntArray, RandomState
 from ._clusters import find_clusters
 from ._components import MOST_COMPONENTS, Components, principal_components, reconstruction_errors, superimpose
 from ._directions import Directions, find_directions
-from ._fitting import Fit, fit_law, spanning_the_mean
+from ._fitting import LawFit, fit_law, spanning_the_mean
 from ._gaussianity import GaussianityTest, compare_with_null, simulate_statistics
 from ._quality import generalisation, specificity
 from ._radial import chi_squared_levels, radial_power
@@ -179,7 +179,7 @@ def _leading(model: "ShapeModel", normal: FloatArray) -> FloatArray:
     return model._law(normal)[..., : model.n_components_] / np.sqrt(model.explained_variance_)
 
 
-def _fitted_again(model: "ShapeModel", components: Components) -> Fit:
+def _fitted_again(model: "ShapeModel", components: Components) -> LawFit:
     """Return the fit with what the model does not keep of it: each specimen's place within its group."""
     design = model._law.design
     fit = fit_law(components, model._recipe(model.n_components_), design, lambda *_: model.alpha_)
@@ -198,7 +198,7 @@ def _training_specimens(model: "ShapeModel", points: ArrayLike) -> FloatArray:
     aligned = model._aligned(points)
     shift = np.linalg.norm(aligned.mean(axis=0) - model.mean_)
     if len(aligned) != model.n_specimens_ or shift > 1e-3 * np.sqrt(model.explained_variance_[0]):
-        raise InputError("These are not the specimens that the model was fitted to. Fit it to them first.")
+        raise InputError("These are not the specimens that the model was fitted to. LawFit it to them first.")
     return aligned
 
 
@@ -206,7 +206,7 @@ def _run_tests(
     model: "ShapeModel",
     aligned: FloatArray,
     scores: FloatArray,
-    fit: Fit,
+    fit: LawFit,
     contrast: str,
     n_null: int,
     rng: np.random.Generator,
@@ -255,7 +255,7 @@ def _test_afresh(
 
 
 def _tails(
-    model: "ShapeModel", scores: FloatArray, fit: Fit, rng: np.random.Generator, progress: Progress
+    model: "ShapeModel", scores: FloatArray, fit: LawFit, rng: np.random.Generator, progress: Progress
 ) -> Tails:
     def lengths(
         law: Callable[[FloatArray], FloatArray], width: int, count: int, sizes: tuple[int, ...]
