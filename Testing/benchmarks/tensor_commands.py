@@ -14,7 +14,8 @@ from pathlib import Path
 import numpy as np
 
 from measuring import ROOT, profile, seconds, table, timed
-from shape_tensor_stats import Record, io, report, tensors, workers
+from shape_tensor_stats import io, report, tensors, workers
+from shape_tensor_stats._record import checksum
 from shape_tensor_stats.tensors import TensorImage
 from support.fibre_phantom import fibre_phantom
 from support.plain_tensors import dryden_sample
@@ -100,17 +101,14 @@ def maps_rows(folder):
         theirs = run(folder, "tensor2metric", name, *outputs, repeats=3)
         rows.append(row(f"`tensor maps --no-report`, {name}", mine, "`tensor2metric`", theirs, "1"))
 
-    def read():
-        with Record():
-            return io.read_packed_tensors(folder / "brain.nii", None)
-
-    compute = partial(tensors.maps_with_warnings, read(), 1.0, None)
+    with io.opened_tensors(folder / "brain.nii", None) as packed:
+        compute = partial(tensors.maps_with_warnings, packed, 1.0, None)
     with report.drawing_page(False):
         saving = seconds(partial(report.save_scalar_maps, compute(), folder / "maps"), 1)
     return rows, {
         "Starting Python, Typer and NumPy: the whole command on 64 voxels": start,
-        "Reading, with the checksum": seconds(read),
-        "The maps": seconds(compute),
+        "The input's checksum, beside the maps": seconds(partial(checksum, folder / "brain.nii")),
+        "Reading and the maps": seconds(compute),
         "Writing, with the checksums": saving,
     }
 

@@ -58,7 +58,7 @@ if TYPE_CHECKING:
     from ._template import read_template_parts as read_template_parts
     from ._template import template_landmarks as template_landmarks
     from ._tensors import read_tensors, write_tensors
-    from ._tensors._read import read_packed_tensors as read_packed_tensors
+    from ._tensors._read import opened_tensors as opened_tensors
     from ._tensors._write import convention_to_write as convention_to_write
     from ._tracts import direction_colours as direction_colours
     from ._tracts import write_tracts

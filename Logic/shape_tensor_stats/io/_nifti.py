@@ -1,5 +1,6 @@
 """The NIfTI-1 and NIfTI-2 container. nibabel makes the header of a file that we write."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
@@ -26,8 +27,12 @@ _SAME_PLACE = 0.25  # voxels; a qform near a half turn is rounded by up to a ten
 
 @dataclass(frozen=True, eq=False)
 class NiftiImage(StoredImage):
-    """A NIfTI file. ``first_time`` and ``time_step`` are in seconds; the step is None without a unit."""
+    """A NIfTI file. ``first_time`` and ``time_step`` are in seconds; the step is None without a unit.
 
+    ``mapped()`` is as ``read()``, for values that are dropped after one pass: they may stay in the file.
+    """
+
+    mapped: Callable[[], Array]
     intent: int
     intent_name: str
     intent_parameter: float
@@ -59,8 +64,7 @@ def open_nifti(path: Path) -> NiftiImage:
         )
     shape = (*(*voxels.shape, 1, 1)[:3], *(extra or [1]))
 
-    def read() -> Array:
-        values = voxels.read()
+    def shaped(values: Array) -> Array:
         if is_colour:
             return np.stack([values[name] for name in voxels.dtype.names or ()], axis=-1).reshape(shape)
         return _rescaled(values.reshape(shape, order="F"), header)
@@ -73,7 +77,8 @@ def open_nifti(path: Path) -> NiftiImage:
         path,
         shape,
         affine,
-        read,
+        lambda: shaped(voxels.read()),
+        mapped=lambda: shaped(voxels.mapped()),
         intent=int(header["intent_code"]),
         intent_name=header["intent_name"].item().partition(b"\0")[0].decode("latin-1").strip(),
         intent_parameter=float(header["intent_p1"]),

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import math
 import struct
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -25,6 +26,7 @@ _LAST_DEFLATE_BLOCK = b"\x03\x00"  # empty, and marked as final
 _CHUNK = 4 * 2**20
 _BATCH = 8
 _MOST_IN_CELL = 9
+_MOST_COPIED = 2**22  # values; fewer are read at once, and do not keep their file open
 _MOST_DOUBLES = 2**26
 
 
@@ -61,6 +63,15 @@ class Voxels:
         if not self.dtype.isnative:
             values = values.byteswap(inplace=True).view(self.dtype.newbyteorder("="))
         return values.reshape(self.shape, order="F")
+
+    def mapped(self) -> Array:
+        """Do as `read`, but leave large, plain values in the file, which is never changed."""
+        if self.encoding == "raw" and self.dtype.isnative and math.prod(self.shape) > _MOST_COPIED:
+            with suppress(OSError, ValueError):  # `read` works on any disk, and explains a short file
+                return np.asarray(
+                    np.memmap(self.path, self.dtype, "c", self.start + self.skip, self.shape, "F")
+                )
+        return self.read()
 
     def _stream(self, file: IO[bytes]) -> AbstractContextManager[Any]:
         file.seek(self.start)

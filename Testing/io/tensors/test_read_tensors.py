@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 
+import nibabel
 import numpy as np
 import pytest
 
@@ -187,3 +188,18 @@ def test_formats_that_are_not_read_are_named(tmp_path):
     (tmp_path / "dt.mgh").write_bytes(bytes(600))
     with pytest.raises(InputError, match="FreeSurfer"):
         io.read_tensors(tmp_path / "dt.mgh")
+
+
+def test_a_large_file_is_read_in_place_and_left_unchanged(tmp_path, monkeypatch):
+    path, stored = tmp_path / "scaled.nii", np.tile(np.float32([3, 2, 1, 0, 0, 0]), (4, 4, 4, 1))
+    image = nibabel.Nifti1Image(stored, np.eye(4))
+    image.header.set_slope_inter(2, 0)
+    nibabel.save(image, path)
+    before = path.read_bytes()
+    monkeypatch.setattr("shape_tensor_stats.io._voxels._MOST_COPIED", 0)
+    monkeypatch.setattr("shape_tensor_stats.io._voxels._MOST_DOUBLES", 0)
+    assert (io.read_tensors(path, convention="mrtrix").tensors == np.diag([6, 4, 2])).all()
+    assert path.read_bytes() == before
+    path.write_bytes(before[:-8])
+    with pytest.raises(InputError, match=r"scaled\.nii"):
+        io.read_tensors(path, convention="mrtrix")

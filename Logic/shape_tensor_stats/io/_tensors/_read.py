@@ -1,5 +1,8 @@
 """Tensor files to tensors in RAS axes."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from ..._checks import check_choice
@@ -10,6 +13,7 @@ from ...tensors import PackedImage, TensorImage
 from .._images import opened_image
 from .._limits import check_image_size
 from .._mif import MifImage
+from .._nifti import NiftiImage
 from .._nrrd import NrrdImage
 from .._stored import StoredImage
 from ._conventions import CONVENTIONS, FULL, UPPER, frame_of, mixed, unpacking
@@ -32,19 +36,20 @@ def read_tensors(path: PathLike, *, convention: str | None = None) -> TensorImag
         own. For NIfTI it is by default inferred from the values, with a warning that says what was assumed;
         where it cannot be told, an `InputError` asks for it.
     """
-    packed = read_packed_tensors(path, convention)
-    tensors = mixed(packed.values, packed.unpacking).reshape(*packed.shape, 3, 3)
+    with opened_tensors(path, convention) as packed:
+        tensors = mixed(packed.values, packed.unpacking).reshape(*packed.shape, 3, 3)
     if packed.mask is not None:
         tensors[~packed.mask] = 0
     return TensorImage(tensors, packed.affine, packed.mask)
 
 
-def read_packed_tensors(path: PathLike, convention: str | None) -> PackedImage:
-    """Do as `read_tensors`, but leave the values as the file has them."""
+@contextmanager
+def opened_tensors(path: PathLike, convention: str | None) -> Iterator[PackedImage]:
+    """Do as `read_tensors`, but leave the values as the file has them. The block runs beside the checksum."""
     if convention is not None:
         check_choice(convention, CONVENTIONS, "convention")
     with opened_image(path) as image:
-        return _read(image, convention)
+        yield _read(image, convention)
 
 
 def _read(image: StoredImage, convention: str | None) -> PackedImage:
@@ -63,7 +68,7 @@ def _read(image: StoredImage, convention: str | None) -> PackedImage:
         convention = "mrtrix"
     elif convention == "nrrd":
         raise InputError(f"{image.path} is not NRRD. Its convention is fsl, mrtrix, dipy, ants or tortoise.")
-    values = image.read()
+    values = image.mapped() if isinstance(image, NiftiImage) else image.read()
     convention, order = settle(image, values, convention)
     return PackedImage(values, unpacking(order, frame_of(convention, image.affine)), image.affine)
 

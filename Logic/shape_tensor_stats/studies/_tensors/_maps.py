@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -58,12 +59,16 @@ class MapsStudy(Study[ImageInputs, MapsSettings, MapsResult]):
     inputs_class, settings_class = ImageInputs, MapsSettings
 
     def compute(self, inputs: ImageInputs, settings: MapsSettings, progress: Progress) -> MapsResult:
-        image: sts.tensors.TensorImage | sts.tensors.PackedImage
+        alpha = sts.tensors.as_alpha(settings.alpha)
         if isinstance(inputs.image, Path) and not settings.repair:
-            image = masked(sts.io.read_packed_tensors(inputs.image, settings.convention), inputs.mask)
+            with ExitStack() as hashing:
+                packed = hashing.enter_context(sts.io.opened_tensors(inputs.image, settings.convention))
+                if inputs.mask is not None:
+                    hashing.close()  # inputs are listed in the order of the command, by which `rerun` goes
+                maps = sts.tensors.maps_with_warnings(masked(packed, inputs.mask), alpha, progress)
         else:
             image = read_image(inputs.image, inputs.mask, settings)
-        maps = sts.tensors.maps_with_warnings(image, sts.tensors.as_alpha(settings.alpha), progress)
+            maps = sts.tensors.scalar_maps(image, alpha, progress=progress)
         return MapsResult(settings=settings, maps=maps)
 
 

@@ -1,11 +1,12 @@
 """A volume of tensors as its file holds it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..._types import Array, BoolArray, FloatArray, IntArray
-from .._matrices._components import aligned_rows, to_components
+from .._matrices._components import aligned_rows, as_run, to_components
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +27,9 @@ class PackedImage:
         i, j, k = self.values.shape[:3]
         return i, j, k
 
+    @cached_property
     def planes(self) -> Array:
-        """Return the values as (c, voxels)."""
+        """The values as (c, voxels)."""
         return self.values.T.reshape(self.values.shape[3], -1)
 
     def tensors_at(self, voxels: tuple[slice, ...]) -> FloatArray:
@@ -35,16 +37,19 @@ class PackedImage:
         with np.errstate(all="ignore"):
             return (values @ self.unpacking.astype(self._dtype)).reshape(*values.shape[:3], 3, 3)
 
-    def components(self, planes: Array, index: IntArray | slice) -> FloatArray:
-        """Return the components of some columns of `planes`. On most grids each is one of the values."""
-        stored = [plane[index].astype(self._dtype, copy=False) for plane in planes]
+    def components(self, index: IntArray) -> FloatArray:
+        """Return the components at rising flat indices. On most grids each is one of the values."""
+        stored = [plane[as_run(index)].astype(self._dtype, copy=False) for plane in self.planes]
         components = aligned_rows(6, stored[0].shape)
-        mixing = to_components(self.unpacking.reshape(-1, 3, 3)).tolist()
         with np.errstate(all="ignore"):
-            for component, shares in zip(components, mixing, strict=True):
+            for component, shares in zip(components, self._mixing, strict=True):
                 first, *rest = (x if s == 1 else s * x for s, x in zip(shares, stored, strict=True) if s)
                 component[...] = sum(rest, first)
         return components
+
+    @cached_property
+    def _mixing(self) -> list[list[float]]:
+        return to_components(self.unpacking.reshape(-1, 3, 3)).tolist()
 
     @property
     def _dtype(self) -> type:

@@ -1,7 +1,7 @@
 """One pass over a tensor image, which every image function starts with: decompose, classify, visit."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,7 +11,7 @@ from ..._errors import InputError
 from ..._parallel import map_blocks
 from ..._progress import Progress
 from ..._types import Array, BoolArray, FloatArray, IntArray
-from .._matrices._components import BLOCK, take
+from .._matrices._components import BLOCK, as_run, take
 from .._matrices._spectrum import Spectrum, decompose, eigenvalues
 from ._faults import (
     USABLE,
@@ -24,6 +24,7 @@ from ._faults import (
 from ._packed_image import PackedImage
 from ._tensor_image import TensorImage
 
+_PACKED_SPAN = 8 * BLOCK  # voxels: enough to fill blocks where most are background
 _SAMPLE = 20_000  # tensors that set the limits: more steady the quantiles, and delay every pass
 
 
@@ -49,28 +50,32 @@ def scan(
         None if image.mask is None else image.mask.ravel(voxel_order(image)),
     )
     kinds = np.full(math.prod(image.shape), ZERO, dtype=np.uint8)
-    planes = image.planes() if isinstance(image, PackedImage) else np.empty(0)
 
-    def work(block: slice) -> None:
-        if mask is not None and not mask[block].any():
+    def work(span: slice) -> None:
+        if mask is not None and not mask[span].any():
             return
-        values = planes[:, block] if isinstance(image, PackedImage) else take(image.tensors, block)
-        filled = (values != 0).any(axis=0)
-        index = np.flatnonzero(filled if mask is None else filled & mask[block])
-        if not index.size:
-            return
-        if isinstance(image, PackedImage):
-            components = image.components(values, index if index.size < filled.size else slice(None))
-        else:
-            components = values.take(index, axis=1) if index.size < filled.size else values
-        spectrum = decompose(components)
-        found = classify(spectrum.values, *limits)
-        kinds[block][slice(None) if filled.size == index.size else index] = found
-        index += block.start
-        visit(Block(index, components, spectrum, found == USABLE))
+        for index, components in _tissue(image, span, True if mask is None else mask[span]):
+            spectrum = decompose(components)
+            kinds[as_run(index)] = found = classify(spectrum.values, *limits)
+            visit(Block(index, components, spectrum, found == USABLE))
 
-    map_blocks(work, len(kinds), BLOCK, progress=progress)
+    map_blocks(work, len(kinds), _PACKED_SPAN if isinstance(image, PackedImage) else BLOCK, progress=progress)
     return kinds
+
+
+def _tissue(
+    image: TensorImage | PackedImage, span: slice, within: BoolArray | bool
+) -> Iterator[tuple[IntArray, FloatArray]]:
+    """Yield the indices and the components of what is not background, in blocks."""
+    values = image.planes[:, span] if isinstance(image, PackedImage) else take(image.tensors, span)
+    index = np.flatnonzero((values != 0).any(axis=0) & within)
+    if not index.size:
+        return
+    if isinstance(image, PackedImage):
+        parts = np.array_split(index + span.start, math.ceil(index.size / BLOCK))
+        yield from ((part, image.components(part)) for part in parts)
+    else:
+        yield index + span.start, values.take(index, axis=1) if index.size < values.shape[1] else values
 
 
 def voxel_order(image: TensorImage | PackedImage) -> Literal["C", "F"]:

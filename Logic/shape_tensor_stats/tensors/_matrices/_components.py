@@ -45,12 +45,18 @@ def aligned_rows(count: int, shape: tuple[int, ...]) -> FloatArray:
     size = math.prod(shape)
     padded = size + -size % _LINE
     memory = np.empty(count * padded + _LINE)
-    start = -memory.ctypes.data // memory.itemsize % _LINE
+    start = -memory.__array_interface__["data"][0] // memory.itemsize % _LINE
     return memory[start : start + count * padded].reshape(count, padded)[:, :size].reshape(count, *shape)
 
 
 def count_of(matrices: FloatArray) -> int:
     return math.prod(matrices.shape[:-2])
+
+
+def as_run(index: IntArray) -> slice | IntArray:
+    """Return rising indices as a slice if they have no gap, since that is faster."""
+    first, last = int(index[0]), int(index[-1])
+    return slice(first, last + 1) if last - first < len(index) else index
 
 
 def take(matrices: FloatArray, which: slice | IntArray) -> FloatArray:

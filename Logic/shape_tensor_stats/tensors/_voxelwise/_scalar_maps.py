@@ -17,7 +17,7 @@ from .._images._faults import USABLE, Census
 from .._images._packed_image import PackedImage
 from .._images._scan import Block, checked_census, scan, voxel_order
 from .._images._tensor_image import TensorImage, check_image
-from .._matrices._components import BLOCK
+from .._matrices._components import BLOCK, as_run
 from .._matrices._spectrum import largest_only
 from .._metrics._anisotropy import anisotropy_of_logs, log_anisotropy_of_logs, log_ratios, warn_if_vanishing
 from .._metrics._coordinates import Alpha, as_alpha
@@ -113,8 +113,7 @@ def quiet_maps(
         levels *= 255 * usual
         levels += 0.5
         found = (usual if alpha == 1 else anisotropy_of_logs(logs, alpha), diffusivity, *logs, *levels)
-        first, last = block.index[[0, -1]]
-        index = slice(first, last + 1) if last - first < len(block.index) else block.index  # faster
+        index = as_run(block.index)
         for row, each in zip((*scalars, *colour.T), found, strict=True):
             row[index] = each.astype(row.dtype, copy=False)
 
