@@ -71,5 +71,5 @@ def _prepare_application() -> None:
     views.register_former_layouts()
     scene = slicer.mrmlScene
     scene.AddObserver(scene.EndImportEvent, lambda *event: relink_charts(), _AFTER_THE_VIEWS)
-    for name in ("matplotlib", "PIL"):  # Slicer logs every level, and these say much while a report is drawn
+    for name in ("matplotlib", "PIL", "filelock"):  # Slicer logs every level, and a report makes these talk
         logging.getLogger(name).setLevel(logging.WARNING)
