@@ -72,7 +72,7 @@ def test_fa_and_diffusivity_agree_with_scipys_tests_and_permutations(paired):
 
 
 def test_with_a_covariate_fa_is_permuted_as_freedman_and_lane_do():
-    first, second = groups()
+    first, second = groups(anatomy=random_image(shape=(8, 6, 5)))
     age, rng = np.random.default_rng(1).normal(60, 9, 17), np.random.default_rng(5)
     result = tensors.compare_groups(
         first, second, 0.5, covariates={"age": age}, n_permutations=20, random_state=5

@@ -1,5 +1,7 @@
 """The choice of α and the comparison of groups, for simulated subjects on a real brain's anatomy."""
 
+from unittest.mock import patch
+
 import numpy as np
 
 from measuring import SHARED_DATA, table
@@ -11,6 +13,8 @@ NEEDS_SHARED_DATA = True
 COHORTS, STUDIES = 200, 400
 LARGE, SMALL = np.s_[22:37, 26:38, 17:26], np.s_[24:32, 28:36, 19:25]
 SMOOTH = {"smoothness": 1.5}
+CASES = [(alpha, *noise) for noise in (("White", {}), ("Smooth", SMOOTH)) for alpha in (0.5, 1)]
+CASES.append((0.5, "Student's t₅", {"tails": 5}))
 
 
 def section():
@@ -21,25 +25,26 @@ white, or smoothed by a Gaussian of 1.5 voxels."""
     return "\n\n".join([intro, choice(), false_alarms(), turns(), against_nilearn()])
 
 
+@patch("shape_tensor_stats.tensors._choice._map.gather_evidence", lambda *_: ({}, None))  # only for reports
+def choice_row(case):
+    (alpha, name, noise), anatomy, rng = CASES[case], brain(SHARED_DATA, LARGE), np.random.default_rng(case)
+    options, own, pooled = {"alphas": alpha + np.linspace(-0.75, 0.5, 6), "step": 15}, [], []
+    for run in range(COHORTS):
+        images = subjects(rng, anatomy, 9, alpha, **noise)
+        own.append(tensors.power_map(images, **options).overall)
+        if run < 10:
+            pooled.append(tensors.power_map(images, pooled=True, **options).overall.alpha)
+    held = np.mean([each.interval[0] <= alpha <= each.interval[1] for each in own])
+    bias, width = np.mean([(each.alpha - alpha, np.ptp(each.interval)) for each in own], axis=0)
+    return [name, alpha, f"{bias:+.3f}", f"{held:.1%}", f"{width:.2f}", f"{np.mean(pooled) - alpha:+.2f}"]
+
+
 def choice():
-    anatomy, rng, rows = brain(SHARED_DATA, LARGE), np.random.default_rng(0), []
-    cases = [(a, name, noise) for name, noise in (("White", {}), ("Smooth", SMOOTH)) for a in (0.5, 1)]
-    for alpha, name, noise in [*cases, (0.5, "Student's t₅", {"tails": 5})]:
-        options, own, pooled = {"alphas": alpha + np.linspace(-0.75, 0.5, 6), "step": 15}, [], []
-        for run in range(COHORTS):
-            images = subjects(rng, anatomy, 9, alpha, **noise)
-            own.append(tensors.power_map(images, **options).overall)
-            if run < 10:
-                pooled.append(tensors.power_map(images, pooled=True, **options).overall.alpha)
-        held = np.mean([each.interval[0] <= alpha <= each.interval[1] for each in own])
-        bias, width = np.mean([(each.alpha - alpha, np.ptp(each.interval)) for each in own], axis=0)
-        rows.append(
-            [name, alpha, f"{bias:+.3f}", f"{held:.1%}", f"{width:.2f}", f"{np.mean(pooled) - alpha:+.2f}"]
-        )
+    anatomy, rows = brain(SHARED_DATA, LARGE), [choice_row(case) for case in range(len(CASES))]
     header = ["Noise", "True α", "Bias", "Interval holds the truth", "Its width", "Bias with `pooled`"]
     return f"""### The overall α
 
-{COHORTS} cohorts of nine subjects, on {anatomy.mask.sum():,} voxels around a lateral ventricle. The target is a bias
+{COHORTS} cohorts of nine subjects, on {anatomy.mask.sum():,} voxels of the brain. The target is a bias
 under 0.04, and 88% of the intervals.
 
 {table(header, rows)}"""

@@ -84,7 +84,7 @@ def row_names(result: GroupComparison) -> list[str]:
     return [f"{one} and {other}" for one, other in zip(result.ids[:size], result.ids[size:], strict=True)]
 
 
-def p_text(p: float) -> str:
+def p_text(p: float | np.floating[Any]) -> str:
     return f"p = {p:.2g}"
 
 

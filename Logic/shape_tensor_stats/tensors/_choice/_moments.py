@@ -151,7 +151,7 @@ def _run(task: _Task) -> FloatArray:
 
     def fit(which: slice) -> FloatArray:
         with np.errstate(all="ignore"):
-            balls = [] if sums is None else _fit_balls(task, sums, moments[which.start])
+            balls = np.empty(0) if sums is None else _fit_balls(task, sums, moments[which.start])
             return np.concatenate([balls, _fit_blocks(part, moments[which.start])])
 
     return np.array(map_blocks(fit, len(moments), 1, progress=fitting))
@@ -204,7 +204,7 @@ def _fit_blocks(part: _Part, moments: FloatArray) -> FloatArray:
     return _heights(totals[:-1], totals[-1], True, 0.0)
 
 
-def _heights(totals: FloatArray, degrees: Array, centred: bool, noise: float) -> FloatArray:
+def _heights(totals: Array, degrees: Array, centred: bool, noise: float) -> FloatArray:
     determinants = []
     for start in range(0, len(degrees), BLOCK // 2):
         batch = slice(start, start + BLOCK // 2)

@@ -55,7 +55,7 @@ def apart_from_noise(
     space = PowerMetric(0.5 if noise is None else noise.alpha)
     with scans.derived() as means:
         for name, own in zip(names.tolist(), sharing, strict=True):
-            means.keep(name, *_average([scans.subject(scan) for scan in np.flatnonzero(own)], space))
+            means.keep(name, *_average([scans.subject(scan) for scan in np.flatnonzero(own).tolist()], space))
         yield means, noise
 
 

@@ -103,9 +103,7 @@ def _within_pairs(names: list[str], changes: FloatArray) -> tuple[list[str], Flo
         )
     names, changes = [name for name in names if name not in constant], changes[:, changing]
     columns = np.column_stack([np.ones(len(changes)), changes])
-    left = (
-        np.abs(np.linalg.qr(columns, mode="r").diagonal()) / np.linalg.norm(columns, axis=0)[: len(columns)]
-    )
+    left = np.abs(np.linalg.qr(columns).R.diagonal()) / np.linalg.norm(columns, axis=0)[: len(columns)]
     if (left < _NOTHING_LEFT).any():
         raise InputError(
             f"The covariate {names[int(left.argmin()) - 1]!r} changes alike in every pair, or as other "

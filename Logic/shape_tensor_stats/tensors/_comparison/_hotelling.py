@@ -11,6 +11,7 @@ from ..._types import FloatArray
 
 # Sizes of one product. Larger ones hide the interpreter, smaller ones leave their result in the cache.
 _ROWS, _PERMUTATIONS = 384, 256
+_SINGLE_ERROR = 1e-4  # a hundred times that of h in single precision; more would only repeat more blocks
 _ROUNDING = 1e-11  # residuals are of values near 1: less than this is no variation
 _NEARLY_ALL = 1 - 1e-12  # keeps T² finite for groups without noise
 
@@ -39,19 +40,30 @@ def largest_shares(basis: FloatArray, designs: FloatArray) -> FloatArray:
     """Return the largest h among the voxels for each of ``designs`` (1 + c, rows, permutations).
 
     Each is a direction, followed for a single element by c covariates that are to be fitted with it.
+    Single precision, which is several times as fast, only finds the block of voxels that holds each maximum.
     """
-    q, rows, voxels = basis.shape
+    at_once = max(_ROWS // (len(basis) * len(designs)), 1)
+    blocks = [
+        basis[..., start : start + at_once].swapaxes(1, 2) for start in range(0, basis.shape[2], at_once)
+    ]
+    single = designs.astype(np.float32)
+    rough = np.array([_largest(block.astype(np.float32, order="C"), single) for block in blocks])
     largest = np.zeros(designs.shape[2])
-    at_once = max(_ROWS // (q * len(designs)), 1)
-    for start in range(0, voxels, at_once):
-        block = np.ascontiguousarray(basis[..., start : start + at_once].swapaxes(1, 2)).reshape(-1, rows)
-        for first in range(0, len(largest), _PERMUTATIONS):
-            batch = slice(first, first + _PERMUTATIONS)
-            products = block @ designs[..., batch]
-            shares = _sum_of_squares(products[0].reshape(q, len(block) // q, -1))
-            if len(designs) > 1:
-                shares /= np.maximum(1 - _sum_of_squares(products[1:]), 1 - _NEARLY_ALL)
-            np.maximum(largest[batch], shares.max(axis=0), out=largest[batch])
+    for block, near in zip(blocks, rough >= rough.max(axis=0) - _SINGLE_ERROR, strict=True):
+        largest[near] = np.maximum(largest[near], _largest(block, designs[..., near]))
+    return largest
+
+
+def _largest(block: FloatArray, designs: FloatArray) -> FloatArray:
+    """Return `largest_shares` of a basis (q, voxels, rows)."""
+    stacked, largest = block.reshape(-1, block.shape[2]), np.empty(designs.shape[2], dtype=block.dtype)
+    for first in range(0, len(largest), _PERMUTATIONS):
+        batch = slice(first, first + _PERMUTATIONS)
+        products = stacked @ designs[..., batch]
+        shares = _sum_of_squares(products[0].reshape(*block.shape[:2], -1))
+        if len(designs) > 1:
+            shares /= np.maximum(1 - _sum_of_squares(products[1:]), 1 - _NEARLY_ALL)
+        shares.max(axis=0, out=largest[batch])
     return largest
 
 
