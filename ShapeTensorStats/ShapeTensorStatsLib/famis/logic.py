@@ -33,6 +33,8 @@ class FAMISLogic(ModuleLogic[Settings]):
 
         ``options`` are those of the ``famis`` command, with nodes in place of image files.
         """
+        if "level" in options:
+            options["confidence"] = 100 * options.pop("level")
         is_path = isinstance(sequence, str | os.PathLike)
         source = {"source": "file", "path": sequence} if is_path else {"sequence": sequence}
         return self.run_on(FIND_FACTORS, source | {"factors": factors} | options, progress=progress)

@@ -91,12 +91,12 @@ def renal_function(
     left, right : (...) generous masks of the whole kidneys, with their pelves.
     blood : (...) a mask of the heart.
     window : first and last second of the fit; by default 30 to 130 s after the bolus reaches the heart.
-    noise, variance : as for `project`.
+    noise, variance : as for `analyse`.
     """
     series = as_series(data, None)
     frames = timed(frames, series.n_frames)
     masks = _checked_masks({"left": left, "right": right, "blood": blood}, series.used.reshape(series.shape))
-    model, frames = choose_noise(series, survey(series), frames, noise, variance, trust_counts=True)
+    model, frames = choose_noise(series, survey(series), frames, noise, variance)
     times, durations = np.asarray(frames.times), np.asarray(frames.durations)
     lengths = exposure(frames, series.n_frames)
 

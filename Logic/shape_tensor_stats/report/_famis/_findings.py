@@ -11,8 +11,11 @@ from . import _renal
 from ._content import FactorReport
 
 # How often 95% limits held the truth, as docs/validation.md has it.
-_FACTORS_HELD = "The 95% limits of factors held the truth in {rate} of our tests {where}."
-_GAUSSIAN_RATE, _OVERLAP_RATE, _BOOTSTRAP_RATE = "GGG", "OOO", "BBB"
+_FACTORS_HELD = (
+    "The 95% limits of factors held the truth in {rate} of our tests {where}, and in far fewer where no "
+    "pixel is pure."
+)
+_GAUSSIAN_RATE, _OVERLAP_RATE, _BOOTSTRAP_RATE = "85% to 92%", "82%", "84% to 94%"
 _WIDE_BAND = 0.25
 
 
