@@ -27,5 +27,8 @@ def section():
         f"check finds a cluster of {len(cluster)}, among films {cluster.min()} to {cluster.max()}; with those "
         f"films named as a group there are {named.tiers.clear.sum()} and {named.tiers.possible.sum()}. The "
         "first ten, as film (landmark, mm off): "
-        f"{', '.join(described(plain, case) for case in plain.tiers.ranking[:10])}."
+        f"{', '.join(described(plain, case) for case in plain.tiers.ranking[:10])}. In their "
+        "coordinates, eight are one point on which the observers differ grossly (sella, nasion three times, "
+        "the posterior nasal spine, articulare, gonion, the lower incisor), and two are a pair of points on "
+        "the incisors or the chin. That reading is model-labelled, without the images."
     )
