@@ -9,12 +9,14 @@ from shape_tensor_stats import InputError, io, samples, shapes
 from support.landmark_files import (
     FLAT,
     LABELS,
+    LONG,
     POINTS,
     labelled_rows,
     lines,
     long_rows,
     read_saved,
     said_by,
+    save_workbook,
     study,
     tps,
 )
@@ -202,3 +204,8 @@ def test_the_template_loses_the_landmarks_that_are_dropped(run_cli, tmp_path, la
         shape = io.read_landmarks(tmp_path / str(n) / "shapes").points[0]
         warped = io.read_surface(next((tmp_path / str(n) / "models").iterdir()))
         assert_allclose(np.delete(warped.points, 4, axis=0), shape, atol=1e-3)
+
+
+def test_the_empty_options_of_a_stored_scene_choose_nothing(tmp_path):
+    path = save_workbook(tmp_path / "a.xlsx", {"skulls": LONG})
+    assert_array_equal(io.read_landmarks(path, sheet="", encoding="").points, POINTS)

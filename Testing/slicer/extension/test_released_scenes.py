@@ -12,7 +12,16 @@ from support.slicer_app import real
 from support.slicer_app.contract import assert_same_outputs, contents, snapshot
 
 # Lines of `interface.breaks` that are meant, such as a corrected default. Each needs its reason beside it.
-MEANT = set()
+MEANT = {
+    # The panel shares these with the command, where None stands for the value that they had.
+    f"{module}Logic.settings: {name} has another default"
+    for module, names in {
+        "LandmarkShapeSimulation": ("sheet", "encoding"),
+        "MatchedPairOutliers": ("sheet", "encoding"),
+        "FAMIS": ("model", "threshold", "iterations"),
+    }.items()
+    for name in names
+}
 
 pytestmark = pytest.mark.parametrize("module", runs.SESSIONS)
 
@@ -54,6 +63,7 @@ def test_a_scene_keeps_its_settings_nodes_and_findings(app, released, module):
 def test_a_console_session_still_runs_and_gives_every_role(app, released, module):
     held = recorded("scenes")[module]
     assert app.scene.ReadFromMRB(str(released / "scenes" / f"{module}.mrb"))
+    assert new_logic(module).run(), "Apply takes the settings as they were stored"
     inputs = [app.scene.GetNodeByID(key) for key in held["inputs"]]
     session = runs.SESSIONS[module](
         new_logic(module), lambda start: [n for n in inputs if n.GetName().startswith(start)]

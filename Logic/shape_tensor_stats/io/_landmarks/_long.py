@@ -185,7 +185,7 @@ def _pivot(
 
 def _landmark_key(text: str) -> str:
     """Let "01", "1" and "1.0" be one landmark, and "Nasion" and "nasion" too."""
-    whole, _, fraction = text.partition(".")
+    whole, _, fraction = folded(text).partition(".")
     return (
         (whole.lstrip("0") or "0")
         if whole.isdecimal() and not fraction.strip("0")

@@ -60,7 +60,7 @@ def read_landmarks(
     curve_points : resample every curve to this many points. By default only a curve whose number of points
         varies is resampled, to the median number or at most 100.
     """
-    options = Options(dimension, missing_code, curves, ignore_scale, sheet, layout, decimal, encoding)
+    options = Options(dimension, missing_code, curves, ignore_scale, sheet or None, layout, decimal, encoding)
     found = _without_copies(read_sources(source, options))
     _say_notes(found)
     ids = _ids(found)
