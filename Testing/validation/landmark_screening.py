@@ -122,7 +122,7 @@ def section():
             "## Screening of landmarks",
             f"False alarms: `io.prepare_landmarks` on {len(SIZES) * REPEATS} valid samples of each kind, "
             "of 5 to 60 specimens and 4 to 30 landmarks, in 2D and 3D. The target is no refusal. A warning "
-            "stops nothing, and is wanted where a landmark is far off.",
+            "stops nothing, and is wanted where a landmark is far off or no shape is shared.",
             table(["Valid sample", "Refused", "Warned"], valid),
             f"Detection: one specimen of a public data set is given one fault, {PLANTINGS} times over. The "
             "table counts how often the fault is named for what it is.",
