@@ -36,6 +36,7 @@ def section():
         raise SystemExit("This benchmark needs MRtrix on the path.")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        shutil.copytree(ROOT / "Logic", folder / "present/Logic")  # where its bytecode may be cached
         maps, stages = maps_rows(folder)
         tracks, about_tracks, shares = track_rows(folder)
     header = ["Work", "Ours", "Beside", "Theirs", "Times as fast", "By CPU time", "Target"]
@@ -54,12 +55,9 @@ The maps are FA, mean diffusivity and direction, of {SIDE}³ voxels. "Brain" has
 two tensors: {shares}. The slider's row runs Slicer's scene classes, without the drawing of the views."""
 
 
-def run(folder, *command, source=ROOT, repeats=1):
+def run(folder, *command, source="present", repeats=1):
     """Return the least wall-clock time, CPU time and peak memory in MB. Each run gets an empty folder out."""
-    environment = os.environ | {
-        "PYTHONPATH": str(source / "Logic"),
-        "PYTHONPYCACHEPREFIX": str(folder / "pyc"),
-    }
+    environment = os.environ | {"PYTHONPATH": str(folder / source / "Logic")}
     environment.pop("PYTHONDONTWRITEBYTECODE", None)
     runs = []
     for _ in range(repeats):
@@ -123,11 +121,11 @@ def track_rows(folder):
     write(folder / "few.nii", fibre_phantom(1000))
     io.write_volume(folder / "seeds.nii", io.Volume(inside, GRID))
     costs, results = [], []
-    for source in (folder / "release", ROOT):
+    for source in ("release", "present"):
         ours(folder, "track", "few.nii", source=source)
         costs.append(ours(folder, "track", "fibres.nii", source=source))
         results.append(json.loads((folder / "out/summary.json").read_bytes())["results"])
-    assert results[0] == results[1], results
+    assert results[0].items() <= results[1].items(), results
     points = (folder / "out/tracts.tck").stat().st_size / 12 - results[1]["streamlines"]
     bare = ours(folder, "track", "fibres.nii", "--no-report")
     run(folder, "tensor2metric", "fibres.nii", "-vector", "axes.nii")

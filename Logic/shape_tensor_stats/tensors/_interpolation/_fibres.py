@@ -5,11 +5,12 @@ from typing import Protocol
 import numpy as np
 import scipy
 
-from ..._types import BoolArray, FloatArray
-from .._matrices._components import aligned_rows
+from ..._types import BoolArray, FloatArray, IntArray
 from .._matrices._leading import leading_axes
 from .._metrics._anisotropy import ordinary_anisotropy
 from ._field import NO_WEIGHT, Field
+
+_FEWEST_FOR_SPARSE = 1000  # positions: for fewer, making the matrix costs more than it saves
 
 
 class _Tensors(Protocol):
@@ -64,28 +65,28 @@ class _Flat:
         self._corners = (list(np.ndindex(2, 2, 2)) @ self._strides).astype(np.int32)
 
     def at(self, positions: FloatArray) -> tuple[FloatArray, FloatArray, BoolArray]:
-        count, rows = positions.shape[1], aligned_rows(17, positions.shape[1:])
-        indices, above, below, sums = rows[:3], rows[3:6], rows[6:9], rows[9:]
-        np.add(self._to_index @ positions, self._origin, out=indices)
-        np.clip(indices, 0, self._last, out=above)
-        above[np.isnan(above)] = 0
-        indices -= above
+        indices = self._to_index @ positions
+        indices += self._origin
+        shares = np.empty((2, *indices.shape))
+        nearest = np.fmin(np.fmax(indices, 0, out=shares[1]), self._last, out=shares[1])  # also for NaN
+        indices -= nearest
         on_grid = (np.abs(indices, out=indices) <= 0.5 + NO_WEIGHT).all(axis=0)
-        above -= np.floor(above, out=indices)
-        np.subtract(1, above, out=below)
-
-        lowest = (self._strides @ indices).astype(np.int32)
-        corners, weights = np.empty((count, 8), np.int32), np.empty((count, 8))
-        shares, edge = (below, above), indices[0]
-        for corner, (i, j, k) in enumerate(np.ndindex(2, 2, 2)):
-            if not k:
-                np.multiply(shares[i][0], shares[j][1], out=edge)
-            np.multiply(edge, shares[k][2], out=weights[:, corner])
-            np.add(lowest, self._corners[corner], out=corners[:, corner])
-        starts = np.arange(0, corners.size + 1, 8, dtype=np.int32)
-        matrix = scipy.sparse.csr_array((weights.ravel(), corners.ravel(), starts), (count, len(self._table)))
-        sums[...] = (matrix @ self._table).T
+        shares[1] -= np.floor(nearest, out=indices)
+        np.subtract(1, shares[1], out=shares[0])
+        sums = self._weighted_sums((self._strides @ indices).astype(np.int32), *shares.swapaxes(0, 1))
         return sums[:6], sums[6], on_grid & (sums[6] > NO_WEIGHT) & (sums[7] >= 0.5 - NO_WEIGHT)
+
+    def _weighted_sums(self, lowest: IntArray, x: FloatArray, y: FloatArray, z: FloatArray) -> FloatArray:
+        """Return the table's columns (8, n) within cells, given the shares (2, n) of their sides."""
+        count, corners = len(lowest), lowest + self._corners[:, None]
+        weights = ((x[:, None] * y)[:, :, None] * z).reshape(8, count)
+        if count < _FEWEST_FOR_SPARSE:
+            sums = (weights.T[:, None] @ self._table.take(corners.T, axis=0))[:, 0]
+        else:
+            starts = np.arange(0, corners.size + 1, 8, dtype=np.int32)
+            entries = weights.T.ravel(), corners.T.ravel(), starts
+            sums = scipy.sparse.csr_array(entries, (count, len(self._table))) @ self._table
+        return np.ascontiguousarray(sums.T)
 
     def restore_values(self, values: FloatArray) -> FloatArray:
         values *= self._scale

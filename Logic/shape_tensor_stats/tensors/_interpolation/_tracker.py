@@ -10,7 +10,7 @@ from ..._types import BoolArray, FloatArray, IntArray
 from .._matrices._components import dot
 from ._fibres import Fibres
 
-_ENDS_AT_ONCE = 8192  # more hide the interpreter better, and fall out of the processor's cache
+_ENDS_AT_ONCE = 16384  # more hide the interpreter better, and fall out of the processor's cache
 
 _Step = tuple[IntArray, FloatArray]  # the ends that took it, and their x, y, z and FA, (4, n)
 
