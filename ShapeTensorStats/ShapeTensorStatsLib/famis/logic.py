@@ -42,7 +42,9 @@ class FAMISLogic(ModuleLogic[Settings]):
     def adopt_regions(self) -> Any:
         """Copy the proposed renal regions to a segmentation for the user to correct, and choose that."""
         result = self.result(FIND_FACTORS)
-        with self.group("kidneys", _("regions")).replacing() as nodes:
+        with self.group("kidneys", _("regions")).replacing(
+            synthetic=self.is_synthetic(FIND_FACTORS)
+        ) as nodes:
             node = nodes.node("kidneys", SEGMENTATION, _("Renal regions"))
             write_renal_regions(node, result.study.renal, result.affine)
         views.set_visible([self.outputs(FIND_FACTORS)["renal_regions"]], False)
