@@ -33,6 +33,14 @@ def alpha_map(folder, progress):
     return result.alpha, result.overall.log_likelihood
 
 
+def comparison(folder, progress):
+    hearts = samples.hearts(8)
+    result = tensors.compare_groups(
+        hearts[:4], hearts[4:], 0.5, n_permutations=50, random_state=1, progress=progress
+    )
+    return [test.p_corrected for test in result.tests.values()]
+
+
 def bootstrap(folder, progress):
     result = famis.analyse(three_compartments().draw(0), 3)
     limits = famis.bootstrap(result, 40, random_state=1, progress=progress)
@@ -48,7 +56,7 @@ def cluster():
         yield client
 
 
-@pytest.mark.parametrize("work", [synthesis, correspondence, alpha_map, bootstrap])
+@pytest.mark.parametrize("work", [synthesis, correspondence, alpha_map, comparison, bootstrap])
 def test_results_are_the_same_when_a_worker_is_killed_part_way(cluster, tmp_path, work):
     cluster.wait_for_workers(2, timeout=120)  # a killed worker is started again
     killed = []
