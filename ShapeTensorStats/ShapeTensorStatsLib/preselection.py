@@ -36,7 +36,8 @@ class Preselection:
 
     def changes(self, settings: Any, inputs: Collection[str]) -> dict[str, Any]:
         """Return what to change in the settings, which the form shows. ``inputs`` are the chosen task's."""
-        sample, ours, changes = our_nodes("sample"), our_nodes(), {}
+        sample, ours = our_nodes("sample"), our_nodes()
+        changes: dict[str, Any] = {}
         in_use = any(getattr(settings, name) for names in self._groups for name in names)
         for names in self._groups:
             widget, values = getattr(self._ui, names[0]), [getattr(settings, name) for name in names]

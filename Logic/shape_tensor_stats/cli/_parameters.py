@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Iterable
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_origin
+from typing import Annotated, Any, TypeVar, cast, get_origin
 
 import typer
 
@@ -62,7 +62,7 @@ def _type_on_the_command_line(option: studies.Option) -> Any:
     if not option.parse and (values := [each for each in studies.choices(option.type) if each is not None]):
         item = type(values[0])
         if item is str:
-            item = StrEnum(option.name, {each: each for each in values})  # type: ignore[misc]
+            item = cast(Any, StrEnum)(option.name, {each: each for each in values})
     if option.takes_several_at_once:
         return kind
     return list[item] if option.many or get_origin(kind) is tuple else item

@@ -55,8 +55,8 @@ class Header:
         if len(start) < self.size:
             raise ValueError("its header is cut short")
         self._order: Any = "<" if int.from_bytes(start[:4], "little") == self.size else ">"
-        layout = np.dtype({name: places[version - 1] for name, places in _FIELDS.items()})
-        self._fields = np.ndarray((), layout.newbyteorder(self._order), bytearray(start))
+        layout: Any = {name: places[version - 1] for name, places in _FIELDS.items()}
+        self._fields = np.ndarray((), np.dtype(layout).newbyteorder(self._order), bytearray(start))
 
     def __getitem__(self, name: str) -> Any:
         return self._fields[name]

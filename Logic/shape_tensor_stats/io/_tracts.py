@@ -37,7 +37,7 @@ def _write_tck(path: Path, tracts: "Tracts") -> None:
     with path.open("wb") as file:
         file.write(header.encode())
         for lines in _batches(tracts.streamlines):
-            file.write(np.concatenate([part for line in lines for part in (line, gap)], dtype="<f4"))
+            file.write(np.concatenate([part for line in lines for part in (line, gap)], dtype="<f4").data)
         file.write(np.full(3, np.inf, "<f4").data)
 
 

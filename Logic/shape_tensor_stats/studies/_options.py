@@ -105,9 +105,13 @@ def source(default: Any, help: str, **details: Any) -> Any:
     return option(default, help, is_input=True, **details)
 
 
-@cache
 def options_of(kind: Any) -> dict[str, Option]:
     """Return the declared fields of a dataclass, by name."""
+    return _declared(kind)
+
+
+@cache
+def _declared(kind: Any) -> dict[str, Option]:
     declared = [(each, each.metadata["option"]) for each in fields(kind) if "option" in each.metadata]
     # The annotations of inputs name classes that are slow to import, and nothing needs them.
     types = {} if any(option.is_input for _, option in declared) else get_type_hints(kind)
@@ -126,7 +130,7 @@ def options_of(kind: Any) -> dict[str, Option]:
 
 def filled(kind: type[S], values: Mapping[str, Any]) -> S:
     """Return inputs or settings from those ``values`` that they name, as commands or scenes hold them."""
-    options = options_of(kind)  # type: ignore[arg-type]
+    options = options_of(kind)
     return kind(**{name: _tidied(values[name], option) for name, option in options.items() if name in values})
 
 

@@ -239,9 +239,11 @@ class SimulateStudy(Study[SimulateInputs, SimulateSettings, SimulateResult]):
             if settings.method == "paper" and model.method != "paper":
                 raise _unchangeable("--method")
             settings = replace(settings, method="paper" if model.method == "paper" else "mixture")
-        drawn = template and sts.shapes.draw_shapes(
-            model, template, settings.count, random_state=settings.seed, progress=drawing, **settings.whom
-        )
+        drawn = None
+        if template is not None:
+            drawn = sts.shapes.draw_shapes(
+                model, template, settings.count, random_state=settings.seed, progress=drawing, **settings.whom
+            )
         return SimulateResult(
             settings=settings, model=model, landmarks=landmarks, checks=checks, template=template, drawn=drawn
         )

@@ -54,7 +54,7 @@ class FindFactors(Analysis[Settings, FamisResult]):
             kidneys=Segments.of(settings.kidneys),
             regions=Segments.of(settings.regions, settings.regions_segments),
             mask=Segments.of(settings.mask, settings.mask_segment),
-            known_factor=curve and {str(settings.known_factor_of): curve},
+            known_factor={str(settings.known_factor_of): curve} if curve else None,
             known_image=image and {str(settings.known_image_of): read_volume(image)},
             variance=settings.variance and read_volume(settings.variance),
         )

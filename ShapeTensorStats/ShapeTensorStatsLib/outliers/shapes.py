@@ -137,6 +137,7 @@ def _write_mesh(
 ) -> None:
     """Draw the surface itself: a case's by how unusual each vertex is, a warp's by how far it moves."""
     screen, triangles = result.outliers.screen, result.pairs.after.triangles
+    assert triangles is not None
     if settings.view == "case":
         name, values, top = settings.case, screen.distances[row], screen.limit
         legend = _("Unusual change (SD)")

@@ -63,7 +63,8 @@ class SubjectControls:
             if kind == "category":
                 _fill(widget, choices.get((kind, name), []), self._chosen.get(name))
             elif (kind, name) in choices:
-                _set_slider(widget, *map(float, choices[kind, name]), self._chosen.get(name))
+                low, high = map(float, choices[kind, name])
+                _set_slider(widget, low, high, self._chosen.get(name))
                 label.text = f"{name}:" if name in self._chosen else _("{name} (all):").format(name=name)
 
     def _add(self, kind: str, name: str) -> None:

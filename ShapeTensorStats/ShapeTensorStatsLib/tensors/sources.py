@@ -15,7 +15,7 @@ from ..nodes.tensors import read_tensors
 from .files import convention_of, unchanged_files
 from .settings import DERIVED, SAVING, Settings
 
-R = TypeVar("R")
+R = TypeVar("R", bound=studies.Result)
 
 ONE_IMAGE = ("image", "mask", "mask_segment")
 SEVERAL_IMAGES = ("images", "mask", "mask_segment")

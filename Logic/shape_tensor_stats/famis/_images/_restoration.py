@@ -81,7 +81,7 @@ def _among_alike(values: FloatArray, level: FloatArray, used: BoolArray) -> tupl
     """Average each pixel with those whose surroundings are like its own, in all factors at once."""
     sums, cover = values.copy(), np.ones(used.shape, np.float32)
     for here, there in _neighbours(used.shape):
-        one, other = (..., *here), (..., *there)
+        one, other = (slice(None), *here), (slice(None), *there)
         apart = np.mean((values[one] - values[other]) ** 2 / (level[one] + level[other]), axis=0)
         excess = np.maximum(scipy.ndimage.uniform_filter(np.minimum(apart, 1e3), 3) - 1, 0)
         weights = np.exp(-np.minimum(excess / _TOLERANCE, 50)) * (used[here] & used[there])

@@ -49,8 +49,8 @@ def proposed_jumps(frames: FloatArray) -> FloatArray:
 
 def _is_clear(match: FloatArray, peak: tuple[np.intp, ...], jump: FloatArray) -> bool:
     """Whether the peak explains more of the frame than staying does, beyond what noise would."""
-    top, here = match[peak], max(match.flat[0], 0)
-    gain = max(top**2 - here**2, top**2 * min(jump @ jump, 1) / (2 * _FINE) ** 2)
+    top, here = float(match[peak]), max(float(match.flat[0]), 0)
+    gain = max(top**2 - here**2, top**2 * min(float(jump @ jump), 1) / (2 * _FINE) ** 2)
     independent = match.size / (2 * np.sqrt(np.pi) * _FINE) ** match.ndim
     return bool(top > _LEAST_MATCH and independent * gain > _CLEAR * (1 - top**2))
 
@@ -59,7 +59,7 @@ def _summit(match: FloatArray, peak: tuple[np.intp, ...]) -> FloatArray:
     """Return the signed place of a peak, between the voxels, from a parabola along each axis."""
     place = []
     for axis, size in enumerate(match.shape):
-        line = match[(*peak[:axis], slice(None), *peak[axis + 1 :])]
+        line = np.moveaxis(match, axis, -1)[peak[:axis] + peak[axis + 1 :]]
         before, top, after = line.take(peak[axis] + np.arange(-1, 2), mode="wrap")
         offset = np.clip((after - before) / max(2 * (2 * top - before - after), 1e-12), -0.5, 0.5)
         place.append((peak[axis] + size // 2) % size - size // 2 + offset)

@@ -105,7 +105,7 @@ def _reduced(data: Array, long: list[int]) -> tuple[FloatArray, list[int]]:
         for axis, side in enumerate(sides):
             along = np.moveaxis(frame, axis, 0)
             whole = along[: len(along) // side * side]
-            frame = np.moveaxis(sum(whole[start::side] for start in range(side)), 0, axis)
+            frame = np.moveaxis(sum((whole[at::side] for at in range(1, side)), whole[::side]), 0, axis)
         frames.append(frame)
     stack = np.array(frames)
     rough = np.abs(np.diff(stack, 2, axis=1)).reshape(len(stack), -1).mean(axis=1)

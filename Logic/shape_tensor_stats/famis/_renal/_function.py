@@ -197,7 +197,7 @@ def _checked_masks(given: dict[str, ArrayLike], used: BoolArray) -> list[BoolArr
 
 
 def _checked_window(window: tuple[float | None, float | None], came: float) -> tuple[float, float]:
-    if np.shape(window) == (2,):
+    if np.array(window, object).shape == (2,):
         filled = [came + usual if end is None else end for end, usual in zip(window, UPTAKE, strict=True)]
         first, last = as_floats(filled, "The window of uptake")
         if first < last:

@@ -96,7 +96,7 @@ def write_images(folder: Path, report: FactorReport, affine: FloatArray, progres
     if report.bootstrap is not None:
         stacks["bootstrap-variance"] = report.bootstrap.images.variance
     stems = file_stems(report.names)
-    images = {
+    images: dict[str, np.ndarray] = {
         f"{kind}/{stem}": stack[..., k] for kind, stack in stacks.items() for k, stem in enumerate(stems)
     }
     images["chi-square"] = np.nan_to_num(result.chi_square)

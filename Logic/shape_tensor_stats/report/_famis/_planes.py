@@ -38,7 +38,7 @@ def show_plane(
     aspect = "auto" if 1 in plane.shape else sizes[up] / sizes[across]
     shown = axes.imshow(plane, origin="lower", aspect=aspect, **style)
     for colour, mask in (outlines or {}).items():
-        axes.contour(as_seen(as_volume(mask).any(axis=through)), [0.5], colors=colour, linewidths=1.2)
+        axes.contour(as_seen(as_volume(mask).max(axis=through)), [0.5], colors=colour, linewidths=1.2)
     axes.set(xticks=[], yticks=[])
     axes.spines[:].set_visible(False)
     bar = axes.figure.colorbar(shown, cax=axes.inset_axes((1.03, 0, 0.05, 1)))

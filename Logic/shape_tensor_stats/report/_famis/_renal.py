@@ -122,7 +122,7 @@ def _patlak_picture(renal: RenalFunction) -> Picture:
     x, fitted, shown = renal.patlak_x, renal.fitted, renal.shown
     with picture(caption, height=3.2, width=6.5) as drawn:
         axes, ends = drawn.figure.subplots(), np.array([0, np.nanmax(x[shown])])
-        axes.axvspan(np.nanmin(x[fitted]), np.nanmax(x[fitted]), color=SKY, alpha=0.2, lw=0)
+        axes.axvspan(float(np.nanmin(x[fitted])), float(np.nanmax(x[fitted])), color=SKY, alpha=0.2, lw=0)
         for k, (side, colour) in enumerate(zip(_SIDES, _COLOURS, strict=True)):
             axes.plot(ends, renal.intercepts[k] + renal.uptake.value[k] * ends, color=colour, lw=1)
             axes.plot(x[shown], renal.patlak_y[shown, k], "o", ms=4, color=colour, mfc="white")

@@ -68,7 +68,7 @@ def write_shapes(
         for name, subspace in result.items()
         if name != "affine"
     }
-    sets["repaired"] = result.screen.repaired, result.screen.flagged.any(axis=1)
+    sets["repaired"] = result.screen.repaired, result.screen.flagged.max(axis=1)
     ever = np.flatnonzero(np.any([changed for _, changed in sets.values()], axis=0)).tolist()
     stems = dict(zip(ever, file_stems(names.ids[case] for case in ever), strict=True))
     for name, (shapes, changed) in tracked(sets.items(), len(sets), progress):

@@ -93,12 +93,13 @@ def _effects(model: "ShapeModel") -> dict[str, dict[str, bool]]:
 
 def _course(model: "ShapeModel", checks: ModelChecks | None, name: str) -> Picture:
     law, shown = model._law, min(model.n_components_, 3)
-    values = np.linspace(*model.covariates_[name], _VALUES)
+    low, high = model.covariates_[name]
+    values = np.linspace(low, high, _VALUES)
     normal = np.random.default_rng(0).standard_normal((_SHAPES_PER_VALUE, law.width))
     caption = f"The first scores by {name}: the median and the central 90% of simulated shapes" + (
         ", with the specimens as dots." if checks else "."
     )
-    groups = list(law.design.labels[:_MOST_GROUPS]) or [None]
+    groups = law.design.labels[:_MOST_GROUPS] or (None,)
     with picture(caption, height=3) as result:
         row = result.figure.subplots(1, shown, squeeze=False)[0]
         for code, (group, colour) in enumerate(zip(groups, COLOURS, strict=False)):

@@ -38,8 +38,8 @@ def resample_curve(points: FloatArray, count: int, *, closed: bool) -> FloatArra
 
 
 def _tangents(knots: FloatArray, path: FloatArray, closed: bool) -> FloatArray:
-    steps = np.diff(knots)[:, None]
-    chords = np.diff(path, axis=0) / steps
+    steps: FloatArray = np.diff(knots)[:, None]
+    chords: FloatArray = np.diff(path, axis=0) / steps
     if len(chords) == 1:
         return np.vstack([chords, chords])
     if closed:

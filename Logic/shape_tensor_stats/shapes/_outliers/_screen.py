@@ -104,7 +104,9 @@ class _Subject:
         """
         k, p = self.first.shape
         first, fewest = self.first, max(p + 1, k // 2 + 1)
-        distances, shifts, linear = alarm, self.second - self._usual(first), np.eye(p)
+        distances = alarm
+        shifts: FloatArray = self.second - self._usual(first)
+        linear: FloatArray = np.eye(p)
         trusted = ~_wild(first, self.second)
         if fewest <= trusted.sum() < k:
             first, _ = _fit(first, reference, trusted)

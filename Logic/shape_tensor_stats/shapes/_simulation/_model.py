@@ -137,7 +137,7 @@ class ShapeModel(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
         self.explained_variance_ratio_ = components.ratios[:count]
         self.n_specimens_ = len(specimens)
         self.landmark_labels_ = None if labels is None else [str(label) for label in labels]
-        self.triangles_ = surface and surface.triangles
+        self.triangles_ = None if surface is None else surface.triangles
         self._size, self._law, self._realism = size, fit.law, None
         advance(progress, 1.0)
         return self

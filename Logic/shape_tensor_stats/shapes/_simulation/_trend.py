@@ -77,7 +77,7 @@ def fit_mean(blocks: Sequence[FloatArray], design: Design) -> tuple[Regression, 
             if affordable and (found := error(tried)) < least * (1 - len(blocks) / n):
                 curves, least = tried, found
     coefficients, _, rank, _ = np.linalg.lstsq(regressors(curves), values)
-    residuals = (values - regressors(curves) @ coefficients) * np.sqrt(n / max(n - rank, 1))
+    residuals = (values - regressors(curves) @ coefficients) * np.sqrt(n / max(n - int(rank), 1))
     return Regression(n_groups, curves, coefficients), residuals
 
 

@@ -94,7 +94,7 @@ def turns_of(
     """Return the rotation from the template to each other subject that has pose points."""
     if not marks:
         return {}
-    key = own_id if own_id in marks else TEMPLATE
+    key = own_id if own_id and own_id in marks else TEMPLATE
     if key not in marks or len(marks) < 2:
         raise InputError(
             f"Pose points are needed on the template, under the name {own_id or TEMPLATE!r}, and at the same "

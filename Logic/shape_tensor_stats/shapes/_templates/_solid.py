@@ -64,7 +64,8 @@ def _welded(surface: Surface) -> tuple[FloatArray, IntArray]:
     if not len(points):
         return points, surface.triangles
     twins = scipy.spatial.KDTree(points).query_pairs(_WELD * np.ptp(points), output_type="ndarray")
-    _, first, vertex = np.unique(_components(*twins.T, len(points)), return_index=True, return_inverse=True)
+    places = _components(twins[:, 0], twins[:, 1], len(points))
+    _, first, vertex = np.unique(places, return_index=True, return_inverse=True)
     triangles = vertex[corners].reshape(-1, 3)
     ordered, once = np.unique(np.sort(triangles, axis=1), axis=0, return_index=True)
     return points[first], triangles[once[np.diff(ordered, axis=1).all(axis=1)]]
