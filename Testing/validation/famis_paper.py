@@ -11,7 +11,7 @@ DRAWS = 30
 
 
 def section():
-    rows, worst, normal = [], 0, []
+    rows, differences, worst, normal = [], [], 0, []
     for number, printed in PAPERS_TABLES.items():
         phantom = simulation(number)
         results = [famis.project(phantom.draw(seed), phantom.factors) for seed in range(DRAWS)]
@@ -20,32 +20,22 @@ def section():
             worst = max(worst, abs(variance / theirs[2] - 1))
             values = [result.images[phantom.images[..., k] > 0, k] for result in results]
             normal += [stats.kstest(stats.zscore(each), "norm").statistic < 0.039 for each in values]
-            rows.append(
-                [
-                    f"{number}, {k + 1}",
-                    f"{mean:.0f} ± {sd:.0f}",
-                    f"{theirs[0]} ± {theirs[1]}" if theirs[0] else "–",
-                    *(f"{sd**2:.0f}", f"{variance:.0f}", theirs[2], f"{kept:.0f}", theirs[3]),
-                ]
-            )
-    header = [
-        "Simulation, compartment",
-        "Mean ± SD",
-        "Table 2",
-        "Observed variance",
-        "Predicted",
-        "Table 3",
-        "Empty pixels kept",
-        "Table 4",
-    ]
+            rows.append([sd**2 / variance, kept, theirs[3]])
+            if theirs[0]:
+                differences.append([mean / theirs[0] - 1, sd / theirs[1] - 1])
+    (low, high), (means, deviations) = (
+        (f(rows, axis=0) for f in (np.min, np.max)),
+        np.abs(differences).max(axis=0),
+    )
     return f"""## Factor analysis: the paper's tables
 
 Simulations 1 to 6 of Buvat, Benali and Di Paola (1998), projected onto the true factors. Our figures are means of
-{DRAWS} draws of the noise; the paper's are of one. The predicted variance should be within 3% of Table 3's, and is
-within {worst:.1%}. Of 1200 empty pixels, 30 should survive the threshold. {np.mean(normal):.1%} of the compartments
-pass the paper's Kolmogorov–Smirnov test of normality.
+{DRAWS} draws of the noise; the paper's are of one.
 
-{table(header, rows)}
+- Table 2: the means agree within {means:.1%}, and the standard deviations within {deviations:.0%}.
+- Table 3: the predicted variance agrees within {worst:.1%}. The observed one is {low[0]:.2f} to {high[0]:.2f} times that.
+- Table 4: of 1200 empty pixels, 30 should survive the threshold; {low[1]:.0f} to {high[1]:.0f} do, and in the paper {low[2]:.0f} to {high[2]:.0f}.
+- {np.mean(normal):.1%} of the compartments pass the paper's Kolmogorov–Smirnov test of normality.
 
 {_overlapping()}
 

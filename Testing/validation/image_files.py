@@ -1,13 +1,12 @@
 """Other people's tensor and sequence files, and what other programs make of ours."""
 
-import shutil
 import tempfile
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 
-from measuring import SHARED_DATA, table
+from measuring import SHARED_DATA
 from shape_tensor_stats import io
 from support import image_manifests as manifests
 from support.other_readers import degrees_between, mrtrix_directions, slicer_tensors
@@ -16,65 +15,44 @@ NEEDS_SHARED_DATA = True
 TENSORS, SEQUENCES = SHARED_DATA / "tensors", SHARED_DATA / "sequences"
 
 
-def outcomes(folder, check, kinds):
-    """Return a row per data set. A file that misses its stated values stops the measurement."""
-    found = {}
-    for entry in manifests.entries(folder):
-        found.setdefault(entry["path"].split("/")[0], Counter())[check(folder, entry)] += 1
-    found["All"] = sum(found.values(), Counter())
-    return [[name, count.total(), *(count[kind] for kind in kinds)] for name, count in found.items()]
+def outcomes(folder, check):
+    """Count the files by outcome. One that misses its stated values stops the measurement."""
+    return Counter(check(folder, entry) for entry in manifests.entries(folder))
 
 
 def read_back():
     image = io.read_tensors(TENSORS / "prisma-five-scans/fsl/axis_tensor.nii.gz")
-    rows = []
     with tempfile.TemporaryDirectory() as folder:
         nrrd, nifti = Path(folder) / "tensors.nrrd", Path(folder) / "tensors.nii"
         io.write_tensors(nrrd, image)
-        for storage in ("vtkMRMLVolumeArchetypeStorageNode", "vtkMRMLNRRDStorageNode"):
-            error = np.abs(slicer_tensors(nrrd, storage, image) - image.tensors).max()
-            rows.append([f"Slicer's `{storage}`", "NRRD", f"{error:.1e} mm²/s"])
-        if shutil.which("tensor2metric"):
-            io.write_tensors(nifti, image, convention="mrtrix")
-            values, axes = np.linalg.eigh(image.tensors.astype(float))
-            distinct = (values[..., 0] > 0) & (values[..., 2] > 1.01 * values[..., 1])
-            angles = degrees_between(mrtrix_directions(nifti, image)[distinct], axes[distinct][..., 2])
-            rows.append(
-                ["MRtrix's `tensor2metric`", "MRtrix NIfTI", f"{angles.max():.1e}°, {len(angles):,} voxels"]
-            )
-    return rows
+        error = max(
+            np.abs(slicer_tensors(nrrd, storage, image) - image.tensors).max()
+            for storage in ("vtkMRMLVolumeArchetypeStorageNode", "vtkMRMLNRRDStorageNode")
+        )
+        io.write_tensors(nifti, image, convention="mrtrix")
+        values, axes = np.linalg.eigh(image.tensors.astype(float))
+        distinct = (values[..., 0] > 0) & (values[..., 2] > 1.01 * values[..., 1])
+        angles = degrees_between(mrtrix_directions(nifti, image)[distinct], axes[distinct][..., 2])
+    return error, angles.max()
 
 
 def section():
-    tensors = outcomes(TENSORS, manifests.check_tensor_file, ("inferred", "named", "refused"))
+    tensors = outcomes(TENSORS, manifests.check_tensor_file)
     errors = manifests.convention_errors(TENSORS / "conventions")
-    worst = [[name, len(by_file), f"{max(by_file.values()):.1e}"] for name, by_file in errors.items()]
-    sequences = outcomes(SEQUENCES, manifests.check_sequence_file, ("read", "refused"))
-    spect = manifests.check_spect_series(SEQUENCES)
+    worst = max(max(by_file.values()) for by_file in errors.values())
+    sequences = outcomes(SEQUENCES, manifests.check_sequence_file)
+    spect, (error, angle) = manifests.check_spect_series(SEQUENCES), read_back()
     return f"""## Tensor and sequence files
 
-Each public file comes with values found by other programs. A tensor file counts as read if it gives their
-number of fitted voxels, and their share of non-positive tensors and mean FA within 1e-5. Files that need
-their convention named are from ANTs or DIPY, on right-handed grids. Those refused are masks, FA and
-eigenvector maps, and the data files of detached headers; the message must say which.
+Each public file comes with values found by other programs.
 
-{table(["Data set", "Files", "Read as they are", "Read once named", "No tensors: refused"], tensors)}
+- Of {tensors.total()} tensor files, {tensors["inferred"]} give the stated voxels, non-positive share and mean FA (within 1e-5) as they are,
+  and {tensors["named"]} from ANTs or DIPY once their convention is named. The {tensors["refused"]} refused are masks, maps and headerless data.
+- One oblique field, in {len(errors)} conventions and three voxel orders, agrees within {worst:.1e} mm²/s.
+- Of {sequences.total()} sequence files, {sequences["read"]} give the stated shape, sums and times. The {sequences["refused"]} refused are sidecars, tables
+  and single volumes; as a folder, the {spect.data.shape[3]} of `tictac-spect` are one sequence.
+- An oblique brain that we write differs by {error:.1g} in Slicer's two readers, and by {angle:.0e}° in MRtrix.
 
-One real, oblique tensor field is stored in every convention and in three voxel orders. The target is 1e-8
-mm²/s at the reference points, in RAS axes. The rest is how the programs' fits differ.
-
-{table(["Convention", "Files", "Largest error (mm²/s)"], worst)}
-
-A sequence counts as read if it gives the stated shape, sums (within 1e-9, relative) and times (within
-1 µs). Those refused are sidecars, tables of curves, and single slices or volumes. Given as a folder,
-the {spect.data.shape[3]} volumes of `tictac-spect` are one sequence, with the stated sums and times.
-
-{table(["Data set", "Files", "Read", "No sequence: refused"], sequences)}
-
-The collection has no dynamic or gated DICOM NM file, no whole PET series and no Interfile study. Those
-readers are tested on files built from the standards.
-
-An oblique brain, written by this package and read by others (Slicer's readers come from `slicer-core`):
-
-{table(["Reader", "File", "Largest difference"], read_back())}
+Dynamic, gated and enhanced DICOM, dynamic ECAT, Interfile, TORTOISE's tensors and the warps of SPM and NiftyReg are tested
+only on files built from their specifications.
 """

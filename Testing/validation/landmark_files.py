@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from measuring import SHARED_DATA, table
+from measuring import SHARED_DATA
 from shape_tensor_stats import InputError, io
 
 NEEDS_SHARED_DATA = True
@@ -37,22 +37,10 @@ def check(entry):
 
 
 def section():
-    verdicts = [(entry, check(entry)) for entry in entries()]
-    rows = [
-        (
-            f"`{entry['path']}`",
-            "{specimens} × {landmarks} × {dimension}".format_map(entry),
-            entry["first_point"]["reader"].partition(" on ")[0],
-            verdict.how,
-            "" if verdict.error is None else f"{verdict.error:.1g}",
-        )
-        for entry, verdict in verdicts
-    ]
-    agreeing = sum(verdict.error is not None and verdict.error < 1e-6 for _, verdict in verdicts)
-    return (
-        "## Landmark files\n\n"
-        "Each public data set is read with `io.read_landmarks`. The target is the stated numbers of "
-        "specimens, landmarks and dimensions, and the first point of another reader within 1e-6; or, for a "
-        f"malformed file, a refusal with its cause. {agreeing} of {len(rows)} agree, and any other is refused.\n\n"
-        + table(["Data set", "Size", "Other reader", "Reading", "Difference"], rows)
-    )
+    verdicts = {entry["path"]: check(entry) for entry in entries()}
+    agreeing = sum(verdict.error is not None and verdict.error < 1e-6 for verdict in verdicts.values())
+    others = "; ".join(f"`{path}` ({each.how})" for path, each in verdicts.items() if each.how != "no option")
+    return f"""## Landmark files
+
+Of {len(verdicts)} public data sets, {agreeing} give the stated size, and within 1e-6 the first point that Slicer, geomorph, Morpho
+or pandas reads. All need no option, except {others}."""

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from measuring import SHARED_DATA, table
+from measuring import SHARED_DATA
 from shape_tensor_stats import InputError, io
 from shape_tensor_stats._record import Record
 
@@ -111,21 +111,20 @@ def section():
     for kind, draw in VALID_SAMPLES.items():
         counts = Counter(outcome(draw(rng, *size))[0] for size in SIZES * REPEATS)
         valid.append((kind, counts["refused"], counts["warned"]))
-    found = []
-    for name, path in REAL.items():
+    named = Counter()
+    for path in REAL.values():
         points = io.read_landmarks(SHARED_DATA / "landmarks" / path).points[:60]
-        rows = rng.choice(len(points), PLANTINGS, replace=False)
-        named = (sum(FAULTS[f][1] in outcome(planted(points, row, f))[1] for row in rows) for f in FAULTS)
-        found.append((name, outcome(points)[0], *named))
-    return "\n\n".join(
-        [
-            "## Screening of landmarks",
-            f"False alarms: `io.prepare_landmarks` on {len(SIZES) * REPEATS} valid samples of each kind, "
-            "of 5 to 60 specimens and 4 to 30 landmarks, in 2D and 3D. The target is no refusal. A warning "
-            "stops nothing, and is wanted where a landmark is far off or no shape is shared.",
-            table(["Valid sample", "Refused", "Warned"], valid),
-            f"Detection: one specimen of a public data set is given one fault, {PLANTINGS} times over. The "
-            "table counts how often the fault is named for what it is.",
-            table(["Data set", "As published", *FAULTS], found),
-        ]
-    )
+        for row in rng.choice(len(points), PLANTINGS, replace=False):
+            named.update({f: FAULTS[f][1] in outcome(planted(points, row, f))[1] for f in FAULTS})
+
+    def listed(column):
+        return ", ".join(f"{row[column]} ({row[0]})" for row in valid if row[column]) or "none"
+
+    return f"""## Screening of landmarks
+
+`io.prepare_landmarks` on {len(SIZES) * REPEATS} valid samples of each of {len(valid)} kinds, with 5 to 60 specimens and 4 to 30 landmarks.
+The numbers refused: {listed(1)}. Warned about, which stops nothing: {listed(2)}.
+
+One specimen of {len(REAL)} public data sets is given a fault, {len(REAL) * PLANTINGS} times in all. It is named for what it is this often:
+{", ".join(f"{count} ({fault})" for fault, count in named.items())}. The checks for transposed tables and for points in no
+common order were tuned on the public data sets."""
