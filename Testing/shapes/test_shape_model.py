@@ -102,6 +102,13 @@ def test_both_fits_find_the_truth_in_a_large_sample(alpha):
     assert model.alpha_ == pytest.approx(0.6, abs=0.03)
 
 
+@pytest.mark.parametrize(("n", "components", "alpha"), [(400, 3, 0.5), (400, 7, 0.35), (100, 3, 0.35)])
+def test_a_dense_core_and_heavy_tails_are_no_groups(n, components, alpha):
+    model = ShapeModel().fit(population(1, n, components=components, alpha=alpha))
+    assert not model.groups_
+    assert model.alpha_ == pytest.approx(alpha, abs=0.07)
+
+
 def test_number_of_components():
     assert ShapeModel(align="none").fit(population(0, components=3, noise=0.01)).n_components_ == 3
     points = population(0, noise=3)

@@ -17,6 +17,7 @@ _SPECIMENS_PER_DIMENSION = 6  # with fewer, some direction parts any sample in t
 _MOST_CLUSTERS = 8
 _FEWEST_MEMBERS = {False: 3, True: 6}  # by whether clusters have covariances of their own
 _MARGIN = 8.0  # of BIC. Less splits more Gaussian populations; more misses groups that overlap
+_LEAST_DISTANCE = 2.0  # deviations between means: two Gaussians that are any closer have one mode
 _DEGREES = (1000.0, 5.0)  # of freedom: as good as Gaussian, and about as heavy as α = 0.5
 _TRIAL_STEPS, _RUNS_KEPT, _STEPS, _SETTLED = 4, 4, 20, 0.1  # more finds a better optimum, seldom, and slowly
 _MOST_IN_TREE = 1000  # Ward's tree takes the square of this in memory
@@ -31,8 +32,18 @@ def find_clusters(scores: FloatArray) -> IntArray:
     for d in sorted({min(d, most) for d in _DIMENSIONS} - {0}):
         gain, found = _best_mixture(scores[:, :d])
         if gain > best:
-            best, labels = gain, found
+            best, labels = gain, _merged(scores[:, :d], found)
     return np.argsort(np.argsort(-np.bincount(labels), kind="stable"))[labels]
+
+
+def _merged(scores: FloatArray, parts: IntArray) -> IntArray:
+    """Join the parts of a mixture that lie on each other, as the core and the tails of one population do."""
+    sphered = scores / scores.std(axis=0)
+    means = np.array([sphered[parts == part].mean(axis=0) for part in range(parts.max() + 1)])
+    within = sphered - means[parts]
+    precision = np.linalg.inv(within.T @ within / len(scores) + 1e-6 * np.eye(scores.shape[1]))
+    near = scipy.spatial.distance.cdist(means, means, "mahalanobis", VI=precision) < _LEAST_DISTANCE
+    return scipy.sparse.csgraph.connected_components(near, directed=False)[1][parts]
 
 
 def _best_mixture(scores: FloatArray) -> tuple[float, IntArray]:
@@ -60,14 +71,14 @@ def _best_mixture(scores: FloatArray) -> tuple[float, IntArray]:
 
 
 def _splits(sphered: FloatArray, labels: IntArray) -> list[IntArray]:
-    """Return ways to halve the largest cluster: across each axis, and the direction of least kurtosis."""
+    """Return ways to halve the largest cluster: across each axis or that of least kurtosis, or by radius."""
     inside = labels == np.bincount(labels).argmax()
     centred = sphered - sphered[inside].mean(axis=0)
     weighted = centred[inside] * np.linalg.norm(centred[inside], axis=1, keepdims=True)
     flattest = np.linalg.eigh(weighted.T @ weighted)[1][:, 0]
-    return [
-        np.where(inside & (along > 0), labels.max() + 1, labels) for along in (*centred.T, centred @ flattest)
-    ]
+    radii = np.linalg.norm(centred, axis=1)
+    ways = (*centred.T, centred @ flattest, radii - np.median(radii[inside]))
+    return [np.where(inside & (along > 0), labels.max() + 1, labels) for along in ways]
 
 
 def _fit(sphered: FloatArray, starts: IntArray, *, separate: bool) -> tuple[float, IntArray]:
