@@ -17,6 +17,7 @@ from support.release import differences, recorded
 CORRECTED = (
     "simulate/",  # its default model is another; test_simulate.py holds the paper's to these results
     "tensor/",  # each voxel has its own mean in the choice of α, which the mean and the tracts then take
+    "famis/measures/ambiguity",  # rounding moves its random walks; the released folders hold it within 3%
 )
 
 

@@ -133,8 +133,8 @@ def test_two_commands_into_one_folder_and_a_killed_one_leaves_no_lock(run_cli, t
     io.write_tensors(tmp_path / "a.nrrd", image)
     arguments = ["tensor", "maps", tmp_path / "a.nrrd", "--no-report", "--out", tmp_path / "out"]
     pausing = (
-        "from shape_tensor_stats import cli, io; read = io.read_tensors;"
-        "io.read_tensors = lambda *a, **k: (print(flush=True), input(), read(*a, **k))[-1]; cli.main()"
+        "from shape_tensor_stats import cli, io; read = io.opened_tensors;"
+        "io.opened_tensors = lambda *a, **k: (print(flush=True), input(), read(*a, **k))[-1]; cli.main()"
     )
     pipes = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
     for killed in (False, True):

@@ -36,7 +36,8 @@ COMMAND_INTRODUCTION = """\
 # Command reference
 
 `shape-tensor-stats COMMAND --help` prints the same, and `python -m shape_tensor_stats` is another name for
-the command. The exit status is 0 on success, 2 for bad input and 130 after Ctrl+C.
+the command. The exit status is 0 on success, 1 where `rerun` gets other results, 2 for bad input and 130
+after Ctrl+C.
 [Results](results.md) describes the output folder, and [Workers](workers.md) `--jobs` and `--scheduler`."""
 
 

@@ -15,6 +15,8 @@ from ._study import Study
 
 _AGREEMENT = 1e-6  # relative; above the rounding that another computer brings, below anything reported
 _NEGLIGIBLE = 1e-12  # what is zero but for rounding
+# The width of FAMIS's ambiguity band comes from random walks, which rounding sends along other paths.
+_ROUGH, _ROUGH_AGREEMENT = ".ambiguity[", 0.03
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ def repetition(
 ) -> Repetition:
     """Return the inputs and settings of the run behind ``summary``, whose files lie under ``folders``."""
     stored, listed = summary.get("settings") or {}, summary.get("inputs") or []
-    sources, options = options_of(study.inputs_class), options_of(study.settings_class)  # type: ignore[arg-type]
+    sources, options = options_of(study.inputs_class), options_of(study.settings_class)
     is_demo = bool(summary.get("synthetic")) and not listed
     if not is_demo and not summary.get("command", listed):
         raise InputError(
@@ -75,11 +77,11 @@ def differences(first: Any, second: Any, place: str = "results") -> Iterator[str
         else:
             for number, pair in enumerate(zip(first, second, strict=True)):
                 yield from differences(*pair, f"{place}[{number}]")  # type: ignore[call-arg]
-    elif not _agree(first, second):
+    elif not _agree(first, second, _ROUGH_AGREEMENT if _ROUGH in place else _AGREEMENT):
         yield f"{place} was {first!r}, and is {second!r}"
 
 
-def _agree(first: Any, second: Any) -> bool:
+def _agree(first: Any, second: Any, tolerance: float) -> bool:
     if isinstance(first, int | float) and isinstance(second, int | float):
-        return math.isclose(first, second, rel_tol=_AGREEMENT, abs_tol=_NEGLIGIBLE)
+        return math.isclose(first, second, rel_tol=tolerance, abs_tol=_NEGLIGIBLE)
     return bool(first == second)
