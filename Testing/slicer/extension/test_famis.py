@@ -48,7 +48,7 @@ def panel(app):
 
 class TestContract(ModuleContract):
     module = MODULE
-    tutorial = "slicer-famis.md"
+    tutorial = "famis.md"
 
     def choose_input(self, app, panel):
         panel.ui.sequence.setCurrentNode(add_sequence(DATA[..., ::3]))

@@ -64,7 +64,7 @@ def expected():
 
 class TestContract(ModuleContract):
     module = MODULE
-    tutorial = "slicer-outliers.md"
+    tutorial = "outliers.md"
 
     def choose_input(self, app, panel):
         choose_lists(app, panel)

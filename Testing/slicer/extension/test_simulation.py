@@ -78,7 +78,7 @@ def panel(app):
 
 class TestSimulate(ModuleContract):
     module = MODULE
-    tutorial = "slicer-simulation.md"
+    tutorial = "simulation.md"
 
     def choose_input(self, app, panel):
         choose_kidneys(panel)

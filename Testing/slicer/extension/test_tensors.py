@@ -76,7 +76,7 @@ class Hooks:
 
 
 class TestSelect(Hooks, ModuleContract):
-    tutorial = "slicer-tensors.md"
+    tutorial = "tensors.md"
 
 
 class TestMaps(Hooks, AnalysisContract):

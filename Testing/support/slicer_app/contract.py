@@ -304,8 +304,8 @@ class ModuleContract(AnalysisContract):
 
     def test_tutorial_examples_run(self, app, tmp_path, monkeypatch):
         page = (ROOT / "docs/tutorials" / self.tutorial).read_text(encoding="utf-8")
-        examples = re.findall(r"^```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
-        assert 0 < len(examples) == page.count("<!-- not run -->\n```python"), "mark them: they need Slicer"
+        examples = re.findall(r"^<!-- not run -->\n```python\n(.*?)^```", page, re.DOTALL | re.MULTILINE)
+        assert examples, "the console's examples are those that the manual's own test leaves out"
         monkeypatch.chdir(tmp_path)
         panel = app.open(self.module)
         exec("\n".join(examples), {"slicer": slicer})
