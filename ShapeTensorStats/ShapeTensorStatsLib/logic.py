@@ -1,6 +1,7 @@
 """The base of the logic classes: runs analyses, and keeps what is needed to take one up again later."""
 
 import logging
+import os
 import secrets
 import warnings
 from collections.abc import Callable, Mapping
@@ -96,8 +97,10 @@ class ModuleLogic(ScriptedLoadableModuleLogic, Generic[S]):
         self, analysis: Analysis[S, Any], inputs: Mapping[str, Any], *, progress: Progress = None
     ) -> dict[str, Any]:
         """Run as `run` does, with defaults for the inputs that are not given, whatever the panel holds."""
-        defaults = self.settings_class()
-        self.change({name: getattr(defaults, name) for name in analysis.inputs} | dict(inputs))
+        defaults, given = self.settings_class(), dict(inputs)
+        if isinstance(given.get("subjects"), str | os.PathLike):
+            given["subjects_path"] = given.pop("subjects")
+        self.change({name: getattr(defaults, name) for name in analysis.inputs} | given)
         return self.run(analysis, progress=progress)
 
     def show(self, **views: Any) -> dict[str, Any]:

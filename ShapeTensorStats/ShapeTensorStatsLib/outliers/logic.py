@@ -48,8 +48,6 @@ class MatchedPairOutliersLogic(ModuleLogic[Settings]):
             raise sts.InputError(_("Give point lists for both occasions, or a path for both."))
         else:
             sources = {"source": "scene", "before": before, "after": after}
-        if isinstance(options.get("subjects"), str | os.PathLike):
-            sources["subjects_path"] = options.pop("subjects")
         return self.run_on(FIND_OUTLIERS, sources | options, progress=progress)
 
     def add_relaxed_set(self) -> list[Any]:

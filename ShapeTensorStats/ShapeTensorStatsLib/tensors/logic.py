@@ -68,7 +68,7 @@ class TensorPowerMetricsLogic(ModuleLogic[Settings]):
         return self.run_on(analysis, source | options, progress=progress)
 
     def load_files(self, paths: Sequence[PathLike], convention: str | None = None) -> list[Any]:
-        """Load tensor files of Slicer, FSL, MRtrix, DIPY or ANTs, choose them, and return their nodes."""
+        """Load tensor files of Slicer, FSL, MRtrix, DIPY, ANTs or TORTOISE; choose and return their nodes."""
         self._complete(lambda: self.load_job(paths, convention), None)
         return list(self.settings.images)
 
