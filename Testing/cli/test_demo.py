@@ -37,6 +37,7 @@ def test_the_wheel_runs_the_demo_which_finds_the_samples_truth_and_the_released_
     index = (tmp_path / "demo/index.html").read_text(encoding="utf-8")
     links = set(re.findall(r'href="([^"]*)"', index))
     assert len(links) == index.count("<img") == 6
+    assert "The template, the first cases" in index
     assert all((tmp_path / "demo" / link).is_file() for link in links)
     again = run_cli("rerun", tmp_path / "demo/outliers", "--out", tmp_path / "again", "--no-report")
     assert "The results agree" in again.stdout

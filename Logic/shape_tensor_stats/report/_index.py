@@ -10,6 +10,7 @@ from ._page import REPORT, filled_template
 
 INDEX = "index.html"
 _FIRST_PICTURE = re.compile(r'<img src="(data:[^"]*)" alt="([^"]*)"')
+_SYNTHETIC_IMAGES = ">Synthetic cases</h2>"  # where a simulation has them, they are its picture
 _MOST_FINDINGS = 2
 
 
@@ -20,7 +21,8 @@ def save_index(folder: Path, reports: Mapping[str, Path]) -> Path:
     """
     entries = []
     for title, place in reports.items():
-        picture = _FIRST_PICTURE.search((place / REPORT).read_text(encoding="utf-8"))
+        page = (place / REPORT).read_text(encoding="utf-8")
+        picture = _FIRST_PICTURE.search(page.rpartition(_SYNTHETIC_IMAGES)[2])
         entries.append(
             {
                 "title": title,

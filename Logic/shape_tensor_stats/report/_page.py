@@ -32,6 +32,14 @@ class Table:
     def rows(self) -> list[tuple[Any, ...]]:
         return list(zip(*self.columns.values(), strict=True))
 
+    @property
+    def in_words(self) -> list[bool]:
+        """Whether each column is set flush left, as words are and numbers are not."""
+        return [
+            number == 0 or any(isinstance(value, str) and value[:1].isalpha() for value in column)
+            for number, column in enumerate(self.columns.values())
+        ]
+
 
 @dataclass(frozen=True)
 class Section:
