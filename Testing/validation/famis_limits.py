@@ -35,7 +35,7 @@ their factor is present. The paper's limits take either the factors or the image
 {table(["Study", "Limits", "Factors", "Pixels", "Totals", "Region totals"], rows)}
 
 In the renogram, organs lie on top of each other and on a background. The search then has a bias, which the bootstrap
-sees only in part. Noise outside the compartments biases the choice of the purest pixels. Reports quote these rates.
+sees only in part. Noise outside the compartments biases the choice of the purest pixels. Reports quote the factors' rates.
 
 Where every compartment holds some of the others, no pixel is pure, and the factors are biased whatever the limits say.
 The ambiguity band should still hold the true curves. 20 draws each:

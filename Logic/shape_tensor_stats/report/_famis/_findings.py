@@ -15,7 +15,8 @@ _FACTORS_HELD = (
     "The 95% limits of factors held the truth in {rate} of our tests {where}, and in far fewer where no "
     "pixel is pure."
 )
-_GAUSSIAN_RATE, _OVERLAP_RATE, _BOOTSTRAP_RATE = "85% to 92%", "82%", "84% to 94%"
+_GAUSSIAN_RATE, _OVERLAP_RATE = "78%", "82%"
+_BOOTSTRAP_GAUSSIAN_RATE, _BOOTSTRAP_OVERLAP_RATE = "90%", "84% to 94%"
 _WIDE_BAND = 0.25
 
 
@@ -72,8 +73,10 @@ def caveats(report: FactorReport) -> list[str]:
     elif overlaid or result.background is not None:
         lines.append(
             "Separating structures that overlap leaves a bias, which the bootstrap sees only in part. On "
-            f"such a renogram its 95% limits held the truth in {_BOOTSTRAP_RATE} of our tests."
+            f"such a renogram its 95% limits held the truth in {_BOOTSTRAP_OVERLAP_RATE} of our tests."
         )
+    elif result.noise == "gaussian":
+        lines.append(_FACTORS_HELD.format(rate=_BOOTSTRAP_GAUSSIAN_RATE, where="with Gaussian noise"))
     if result._noise.inflation > 1:
         lines.append(
             "Neighbouring pixels share their noise. The limits of sums allow for that roughly; the "
