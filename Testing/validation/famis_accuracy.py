@@ -37,8 +37,8 @@ The paper's phantom of three compartments, blind, in {DRAWS} draws at all 16 off
 
 Planar studies in which three structures overlap, with one set of defaults. The error is Σ|estimated − true| of curves
 that sum to 1: the mean over factors and studies, and in brackets the worst study. The six kidneys are Marc Filippi's
-simulations, on which his method RUDUR reaches 0.151 with the regions; the targets are to beat that, and 0.20 without
-regions. The random studies are our own, from `Testing/support`. The defaults were set with those generators
+simulations, on which his method RUDUR reaches 0.151 with the regions.
+ The random studies are our own, from `Testing/support`. The defaults were set with those generators
 and the six kidneys in view, so expect larger errors on studies of another kind.
 
 {table(["Studies", "Plain region curves", "With rough regions", "Blind, three factors", "Three factors chosen"], rows)}"""

@@ -25,14 +25,12 @@ def section():
 The 30 hippocampi are from the Medical Segmentation Decathlon (Vanderbilt University Medical Center; Simpson
 et al. 2019), at 1 mm. "Exact" is SciPy's thin-plate spline, evaluated at every voxel.
 
-**Overlap.** The template is warped exactly, by {POINTS} landmarks alone, onto each other subject. The target is a
-mean Dice coefficient of 0.87.
+**Overlap.** The template is warped exactly, by {POINTS} landmarks alone, onto each other subject.
 
 {table(["Template", "Mean Dice", "Lowest", "In doubt"], [_overlap(subjects, each) for each in (chosen, given)])}
 
 **Synthetic cases.** {CASES} images with labels are written from {given.template_id} and a default shape model,
-and read back. Their volumes should have about the subjects' mean and spread, and their labels should agree
-with an exact warp at a Dice coefficient of 0.92.
+and read back.
 
 {_synthesis(given)}
 
@@ -81,7 +79,7 @@ def _synthesis(result):
     return f"""{table(["Volume (mm³)", "Mean", "Standard deviation"], rows)}
 
 The model's {len(model.components_)} components hold {model.explained_variance_ratio_.sum():.0%} of the variance. The
-lowest agreement of any label of any case is {min(agreement):.4f}; {redrawn} draws folded."""
+lowest Dice coefficient of any label with its exact warp is {min(agreement):.4f}; {redrawn} draws folded."""
 
 
 def _faults(subjects):

@@ -49,7 +49,7 @@ def resampling():
     return f"""### Resampling
 
 FSL's tensors of the four tilted scans, resampled with α = ½ onto the straight one, and compared with it where
-its FA exceeds 0.5. The target is a median of 6.5° between the principal directions, and no NaN.
+its FA exceeds 0.5. The angle is between the principal directions.
 
 {table(["Scan", "Voxels", "Median angle", "NaN"], rows)}"""
 
