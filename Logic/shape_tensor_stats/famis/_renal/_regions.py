@@ -1,4 +1,4 @@
-"""Regions of the kidneys and the heart, proposed from the factor images for the user to correct."""
+"""Regions of the kidneys and the heart, proposed from a factor analysis for the user to correct."""
 
 import numpy as np
 import scipy
@@ -21,7 +21,7 @@ _HEART = 0.6  # of the brightest first pass: less takes in lung and tissue, more
 def renal_regions(result: Analysis, affine: ArrayLike | None = None) -> dict[str, BoolArray]:
     """Propose the masks ``left``, ``right`` and ``blood`` of `renal_function`. Look at them before use.
 
-    The kidneys are the two places side by side where the factors rise most after the first pass, and the
+    The kidneys are the two places side by side where the counts rise most after the first pass, and the
     blood is where they fall most. The sides follow the ``affine``: without one, the first axis runs to the
     patient's right.
     """
@@ -35,8 +35,9 @@ def renal_regions(result: Analysis, affine: ArrayLike | None = None) -> dict[str
     def image(start: float, stop: float) -> FloatArray:
         nearest = np.abs(times[:, None] - came - np.linspace(start, stop, 20)).argmin(axis=0)
         weights = np.bincount(nearest, minlength=len(times)) / exposure(frames, len(times))
-        fitted = np.squeeze(result._fitted(weights))
-        return blur(fitted, max(fitted.shape) / 64, fitted.ndim)
+        # With the residual: a few factors alone put a slow kidney's late pelvis into its early frames.
+        seen = np.squeeze(result._observed(weights))
+        return blur(seen, max(seen.shape) / 64, seen.ndim)
 
     first, last = UPTAKE
     early, late = image(0, first), image(last - first, last)
@@ -72,7 +73,7 @@ def _kidneys(uptake: FloatArray, across: int) -> list[BoolArray]:
     beside = (offsets[..., across] > 0.8) & (np.delete(offsets, across, axis=-1).max(axis=-1) < 0.9)
     level = beside & (np.delete(offsets, across, axis=-1).max(axis=-1) < 0.4)
     if not level.any() or not uptake[level].max() > _FAINTEST * uptake.max():
-        raise InputError("Two kidneys side by side were not found in the factor images. Draw the regions.")
+        raise InputError("Two kidneys side by side were not found. Draw the regions.")
     other = _island(np.where(beside, uptake, 0), _OUTLINE, np.where(level, uptake, 0))
     margin = max(_MARGIN * extent[across] / 2, 1.5)
     near, far = (scipy.ndimage.distance_transform_edt(~mask) for mask in (better, other))

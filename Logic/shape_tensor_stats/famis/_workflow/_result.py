@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._types import FloatArray
 from .._estimate import Estimate
+from .._filters import ratio
 from .._images._projection import Projection
 from .._limits._ambiguity import ambiguity_band
 from .._motion._track import track
@@ -66,13 +67,13 @@ class Analysis(Projection):
         sums = self._fit.background.sum(axis=-1, keepdims=True)
         return self._plan.blocks.spread(sums, slice(None)).reshape(self.mask.shape)
 
-    def _fitted(self, weights: FloatArray) -> FloatArray:
-        """Return the sum of the fitted frames under (P,) weights, the background included."""
-        image = self.images @ (weights @ self.factors)
-        if self._fit.background is None:
-            return image
-        sums = self._fit.background @ weights[:, None]
-        return image + self._plan.blocks.spread(sums, slice(None)).reshape(image.shape)
+    def _observed(self, weights: FloatArray) -> FloatArray:
+        """Return the sum of the frames under (P,) weights: factors, background and residual, by blocks."""
+        signal = self._fit.signal
+        levels = ratio(signal.values, signal.sizes[..., None])
+        if self._fit.background is not None:
+            levels += self._fit.background
+        return self._plan.blocks.spread(levels @ weights[:, None], slice(None)).reshape(self.mask.shape)
 
     @property
     def background_curve(self) -> FloatArray | None:

@@ -149,7 +149,7 @@ def _following(
 def _proposed(result: sts.famis.Analysis, affine: FloatArray) -> dict[str, BoolArray]:
     masks = sts.famis.renal_regions(result, affine)
     warn(
-        "The regions of the kidneys and the blood were proposed from the factor images, and left and right "
+        "The regions of the kidneys and the blood were proposed from the analysis, and left and right "
         "follow the image's orientation. Check them, correct them, and give them as --kidneys."
     )
     return masks
