@@ -41,6 +41,15 @@ def test_rates_give_the_split_of_their_counts():
     np.testing.assert_allclose(rates.variance, counts.variance, rtol=0.3)
 
 
+@pytest.mark.parametrize(("kind", "seed"), [("slow", 19), ("slow", 2), ("healthy", 0)])
+def test_proposed_regions_hold_the_whole_kidney_and_not_its_pelvis_alone(kind, seed):
+    truth = patient(seed, kind, durations=np.repeat([10.0, 30.0], [18, 34]))
+    data = truth.draw(seed)
+    regions = famis.renal_regions(famis.analyse(data, frames=truth.frames))
+    split = famis.renal_function(data, truth.frames, **regions).split
+    assert split.value[0] == pytest.approx(truth.split, abs=0.03)
+
+
 def test_proposed_regions_find_the_samples_diseased_kidney_on_its_side():
     sample = samples.renogram(left_kidney="slow")
     frames = famis.Frames(durations=sample.durations)

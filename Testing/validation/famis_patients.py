@@ -9,7 +9,7 @@ from support.phantoms import Phantom, three_compartments, volume
 
 NEEDS_SHARED_DATA = True
 SEEDS = range(1000, 1040)  # no constant was set on these
-DRAWS, MOVES = 10, 3
+DRAWS, MOVES = 20, 9
 BRIEF = np.repeat([10.0, 30.0], [18, 34])
 
 
@@ -24,7 +24,7 @@ Constants were set on other seeds of these generators. No real renogram was at h
 **Split function**, in {len(SEEDS)} renograms each, made by convolution with heart, liver, spleen and tissue in the
 field, 1 to 5 million counts and no attenuation. Errors are in points: median (worst). The targets are 1.5 (4) and 88%.
 
-{table(["Left kidney", "Drawn regions", "95% limits hold", "Proposed regions (8 studies)"], map(_renal, KIDNEYS))}
+{table(["Left kidney", "Drawn regions", "95% limits hold", "Proposed regions"], map(_renal, KIDNEYS))}
 
 **The right number of factors**, in {DRAWS} draws each. Alike curves are broad gamma variates, which differ by less than
 the noise once there are many.
@@ -54,11 +54,9 @@ def _renal(kind):
         split = famis.renal_function(data, truth.frames, **truth.regions).split
         drawn.append(100 * abs(split.value[0] - truth.split))
         held.append(split.limits()[0][0] <= truth.split <= split.limits()[1][0])
-        if seed % 5 == 0:
-            regions = famis.renal_regions(famis.analyse(data, frames=truth.frames))
-            proposed.append(
-                100 * abs(famis.renal_function(data, truth.frames, **regions).split.value[0] - truth.split)
-            )
+        regions = famis.renal_regions(famis.analyse(data, frames=truth.frames))
+        split = famis.renal_function(data, truth.frames, **regions).split
+        proposed.append(100 * abs(split.value[0] - truth.split))
     return [kind.capitalize(), _spread(drawn, 1), f"{np.mean(held):.0%}", _spread(proposed, 1)]
 
 
