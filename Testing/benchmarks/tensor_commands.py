@@ -138,10 +138,12 @@ def track_rows(folder):
         row("`tensor track`", costs[1], f"release {RELEASE}", costs[0], "5, in 500 MB"),
         row("`tensor track --no-report`", bare, "`tckgen` FACT", fact, "–"),
     ]
+    theirs = (folder / "out/a.tck").stat().st_size / 12
     about = (
         f"Tracking seeds all {inside.sum():,} voxels of a phantom, and gives the release's "
         f"{results[1]['streamlines']:,} streamlines, of {points / 1e6:.1f} million points; memory grows by 16 bytes "
-        f"a point. With the same seeds and limits, FACT writes {(folder / 'out/a.tck').stat().st_size / 12e6:.1f} million."
+        f"a point. With the same seeds and limits, FACT writes only {theirs / 1e6:.1f} million, so for each point it is "
+        f"{bare[0] / points / (fact[0] / theirs):.1f} times as fast."
     )
     with workers(1):
         some = partial(tensors.track, TensorImage(values, GRID), 0.5, seeds=2.0 * np.argwhere(inside)[::12])

@@ -31,7 +31,7 @@ def test_the_verdict_opens_the_findings_and_names_what_is_wrong():
     assert "the shapes pass for real ones" in said[0]
     assert "2 groups, of 30, 30" in said[2]
     said = findings(*checked(points, 2, 1, "rigid", False))[0]
-    assert "do not pass for real ones" in said and "of the real spread of size" in said
+    assert "do not pass for real ones" in said and "% of the spread of size" in said
     assert "blur the 2 groups" in said
     assert "not known: that takes 10" in findings(*checked(points[:9]))[0]
 

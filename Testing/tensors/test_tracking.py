@@ -106,7 +106,7 @@ def test_other_suffixes_are_refused(tracts, tmp_path):
     "alpha, metric", [(0.5, "power"), (0, "power"), (-1, "power"), (8, "power"), (0.5, "procrustes")]
 )
 def test_each_step_is_the_midpoint_rule_on_resampled_tensors(alpha, metric):
-    image = TensorImage(fibre_phantom(2000).astype(float), OBLIQUE)
+    image = TensorImage(fibre_phantom(1500).astype(float), OBLIQUE)
     middle = apply_affine(OBLIQUE, np.array(image.shape) / 2 + 0.1)
     found = tensors.track(image, alpha, seeds=[middle], metric=metric, min_length=0)
 
@@ -138,7 +138,7 @@ def test_the_leading_axis_holds_where_eigenvalues_meet_or_the_heading_lies_acros
 
 
 def test_many_streamlines_are_written_and_stored_whole(tmp_path, monkeypatch):
-    image = TensorImage(fibre_phantom(1500), np.diag([2.0, 2, 2, 1]))
+    image = TensorImage(fibre_phantom(2000), np.diag([2.0, 2, 2, 1]))
     double = tensors.track(image, 0.5)
     monkeypatch.setattr("shape_tensor_stats.tensors._interpolation._track._MOST_SEEDS_IN_DOUBLE", 100)
     single = tensors.track(image, 0.5)
