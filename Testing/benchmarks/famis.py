@@ -28,8 +28,8 @@ def section():
     ours, nmf = partial(famis.analyse, data, 3), NMF(3, random_state=0)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        theirs = seconds(partial(nmf.fit_transform, data.reshape(-1, 30).astype(float)), 2)
-    time, curves = seconds(ours, 5), nmf.components_.T / nmf.components_.sum(axis=1)
+        theirs = seconds(partial(nmf.fit_transform, data.reshape(-1, 30).astype(float)), 5)
+    time, curves = seconds(ours, 10), nmf.components_.T / nmf.components_.sum(axis=1)
     rows = [
         [
             "`famis.analyse`, with the variance of every voxel",
@@ -52,8 +52,9 @@ def section():
 
 {table(["", "Time", "Curve error"], rows)}
 
-NMF stops early here, far from the true curves, and gives neither a noise model nor a variance. Our time is spread over
-several passes, none of which is most of it:
+NMF stops early here, far from the true curves, and gives neither a noise model nor a variance. The target allows
+{theirs / 8:.2f} s. Without compiled code, no one stage has that much to give: three passes over the voxels each wait for the one
+before, and the search is many short sorts and sums on one core.
 
 {table(["Stage", "Share"], [[text, f"{spent[name] / total:.0%}"] for name, text in STAGES.items()])}
 

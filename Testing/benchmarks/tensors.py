@@ -17,7 +17,7 @@ HEADER = ["Work", "Ours", "Beside", "Theirs", "Ratio", "Ratio of CPU time", "Tar
 def section():
     return f"""## Power metrics
 
-Ours uses {thread_count()} threads, as it does by default. The peers use one.
+Ours uses {thread_count()} threads, as it does by default. The peers use one. The α map includes its jackknife.
 
 {table(HEADER, [*matrix_rows(), *map_rows()])}
 
