@@ -47,8 +47,6 @@ def section():
             }
         ),
     ]
-    return (
-        "## Bagplot and outliers\n\n"
-        "Target: the exact bagplot of 5000 points takes at most 150 times as long as that of 500.\n\n"
-        + table(["Work", "Time", "Over a tenth the size", "Peak memory"], measured)
+    return "## Bagplot and outliers\n\n" + table(
+        ["Work", "Time", "Over a tenth the size", "Peak memory"], measured
     )

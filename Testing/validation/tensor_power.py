@@ -31,7 +31,6 @@ def table_1():
     return f"""### Table 1 of Dryden, Pennec and Peyrat (2010)
 
 How often the interval of `select_power` holds the true α = 0.3, in {RUNS} samples of the paper's model.
-The target is agreement within Monte Carlo error: the last column should lie between about −2.5 and 2.5.
 
 {table(["Tensors", "Paper", "Here", "Difference, in standard errors"], rows)}"""
 
@@ -44,17 +43,11 @@ def halves():
         ball = np.linalg.norm(indices - centre, axis=-1) <= 1.5
         own = tensors.select_power(np.concatenate([image.tensors[ball] for image in images]))
         differences.append(abs(own.alpha - pooled.alpha[tuple(centre)]))
-    rows = [
-        [true, f"{np.nanmedian(half):.3f}", f"within {limit}"]
-        for true, half, limit in zip((0.2, 0.8), np.split(result.alpha, 2), (0.06, 0.11), strict=True)
-    ]
+    low, high = map(np.nanmedian, np.split(result.alpha, 2))
     return f"""### A map of two powers
 
-Nine images of 24 × 16 × 16 voxels follow the same model, with another α in each half. Balls hold 19 voxels.
-
-{table(["True α", "Median of the map", "Target"], rows)}
-
-At {len(differences)} evenly spread voxels, those on the border between the halves included, the pooled map differs
+Nine images of 24 × 16 × 16 voxels follow the same model, with α = 0.2 in one half and 0.8 in the other. With balls of
+19 voxels, the map's medians are {low:.3f} and {high:.3f}. At {len(differences)} evenly spread voxels, those on the border between the halves included, the pooled map differs
 from `select_power` on the same ball by at most {max(differences):.0e}."""
 
 
@@ -69,28 +62,25 @@ def accuracy():
             true, axis=(1, 2)
         )
         fa = np.sqrt(1.5 * (d**alpha).var(axis=1) / (d ** (2 * alpha)).mean(axis=1))
-        rows.append([alpha, f"{errors.max():.0e}", f"{np.abs(tensors.anisotropy(S, alpha) - fa).max():.0e}"])
+        rows.append([errors.max(), np.abs(tensors.anisotropy(S, alpha) - fa).max()])
+    of_powers, of_fa = np.max(rows, axis=0)
     return f"""### Accuracy of the matrix functions
 
 {len(S)} rotated matrices with equal and nearly equal eigenvalues, and condition numbers up to 10⁴, against
-40-digit arithmetic (mpmath). The target is 1e-9.
-
-{table(["α", "Largest relative error of S^α", "Largest error of FA(α)"], rows)}"""
+40-digit arithmetic (mpmath). For α from −1 to 2, S^α is within {of_powers:.0e}, relatively, and FA(α) within {of_fa:.0e}."""
 
 
 def helix():
     hearts = samples.hearts()
     images = {
-        "Without noise": samples.hearts(1, noise=0)[0],
-        "The mean of nine noisy hearts": tensors.mean_image(hearts, 0.5).image,
-        "One noisy heart": hearts[0],
+        "without noise": samples.hearts(1, noise=0)[0],
+        "on the mean of nine noisy hearts": tensors.mean_image(hearts, 0.5).image,
+        "on one alone": hearts[0],
     }
     errors = {name: helix_errors(image, 0.5) for name, image in images.items()}
-    rows = [[name, f"{np.median(each):.2f}", f"{each.max():.2f}"] for name, each in errors.items()]
+    found = [f"{np.median(each):.2f} ({each.max():.2f}) {name}" for name, each in errors.items()]
     return f"""### Tracking the helix of the sample heart
 
-Each streamline's greatest distance, in voxels, from the true fibre through its seed; {len(errors["Without noise"])}
-streamlines of 40 mm at five depths of the wall, with α = ½. The target is half a voxel. Noise in the tensors
-makes any streamline drift.
-
-{table(["Image", "Median", "Worst"], rows)}"""
+Each streamline's greatest distance, in voxels, from the true fibre through its seed; {len(errors["without noise"])}
+streamlines of 40 mm at five depths of the wall, with α = ½. The median (and worst) is
+{", ".join(found)}."""

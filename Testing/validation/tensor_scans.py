@@ -45,13 +45,12 @@ def resampling():
     for name in ("axis", "pitch", "roll", "yaw"):
         moved = tensors.resample(read_prisma(SHARED_DATA, name), 0.5, reference=ortho)
         angles = angles_to_reference(moved, ortho)
-        rows.append([name, f"{len(angles):,}", f"{np.median(angles):.1f}°", np.isnan(moved.tensors).sum()])
+        rows.append([np.median(angles), np.isnan(moved.tensors).sum()])
+    medians, missing = np.transpose(rows)
     return f"""### Resampling
 
 FSL's tensors of the four tilted scans, resampled with α = ½ onto the straight one, and compared with it where
-its FA exceeds 0.5. The angle is between the principal directions.
-
-{table(["Scan", "Voxels", "Median angle", "NaN"], rows)}"""
+its FA exceeds 0.5. The principal directions differ by a median of {medians.min():.1f}° to {medians.max():.1f}°, and {missing.sum():.0f} values are NaN."""
 
 
 def tracking():
