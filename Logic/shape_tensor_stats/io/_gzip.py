@@ -1,4 +1,7 @@
-"""gzip, by ISA-L where the extra "fast" is installed: two to three times as quick as zlib."""
+"""gzip. ISA-L reads it where the extra "fast" is installed: two to three times as quickly as zlib.
+
+zlib always writes it. ISA-L now and then packs the same values into other bytes, and so to another checksum.
+"""
 
 import gzip
 import zlib
@@ -31,10 +34,7 @@ def inflating(file: IO[bytes]) -> Iterator[Any]:
 def deflated(block: Any, *, only_runs: bool) -> bytes:
     """Return a piece of a deflate stream, which others may follow. ``only_runs`` speeds zlib up."""
     strategy = zlib.Z_RLE if only_runs else zlib.Z_DEFAULT_STRATEGY
-    if isal := _isal():
-        compressor = isal.isal_zlib.compressobj(1, wbits=-zlib.MAX_WBITS)
-    else:
-        compressor = zlib.compressobj(1, wbits=-zlib.MAX_WBITS, strategy=strategy)
+    compressor = zlib.compressobj(1, wbits=-zlib.MAX_WBITS, strategy=strategy)
     return compressor.compress(block) + compressor.flush(zlib.Z_SYNC_FLUSH)
 
 
