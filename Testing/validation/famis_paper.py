@@ -23,10 +23,8 @@ def section():
             rows.append([sd**2 / variance, kept, theirs[3]])
             if theirs[0]:
                 differences.append([mean / theirs[0] - 1, sd / theirs[1] - 1])
-    (low, high), (means, deviations) = (
-        (f(rows, axis=0) for f in (np.min, np.max)),
-        np.abs(differences).max(axis=0),
-    )
+    low, high = np.min(rows, axis=0), np.max(rows, axis=0)
+    means, deviations = np.abs(differences).max(axis=0)
     return f"""## Factor analysis: the paper's tables
 
 Simulations 1 to 6 of Buvat, Benali and Di Paola (1998), projected onto the true factors. Our figures are means of
