@@ -17,7 +17,6 @@ from support.release import differences, recorded
 CORRECTED = (
     "simulate/",  # its default model is another; test_simulate.py holds the paper's to these results
     "tensor/",  # each voxel has its own mean in the choice of α, which the mean and the tracts then take
-    "famis/measures/ambiguity",  # rounding moves its random walks; the released folders hold it within 3%
 )
 
 
@@ -55,4 +54,7 @@ def test_the_wheel_runs_the_demo_which_finds_the_samples_truth_and_the_released_
     for folder, released in recorded("demo").items():
         summary = json.loads((tmp_path / "demo" / folder / "summary.json").read_text(encoding="utf-8"))
         changed = set(differences(released, summary["results"], place=folder))
+        # Rounding sends the random walks of the ambiguity band along other paths.
+        changed -= {"famis/measures/ambiguity"}
+        changed |= set(differences(released, summary["results"], rel=0.03, place=folder))
         assert {place for place in changed if not place.startswith(CORRECTED)} == set()

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -31,7 +33,7 @@ def test_the_verdict_opens_the_findings_and_names_what_is_wrong():
     assert "the shapes pass for real ones" in said[0]
     assert "2 groups, of 30, 30" in said[2]
     said = findings(*checked(points, 2, 1, "rigid", False))[0]
-    assert "do not pass for real ones" in said and "% of the spread of size" in said
+    assert re.search(r"do not pass for real ones: they have (8.|90)% .* 2..% of the spread of size", said)
     assert "blur the 2 groups" in said
     assert "not known: that takes 10" in findings(*checked(points[:9]))[0]
 

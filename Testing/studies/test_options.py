@@ -43,7 +43,8 @@ def test_settings_are_filled_as_commands_scenes_and_json_hold_them():
 def test_every_field_of_a_study_is_declared_and_its_default_is_allowed(study):
     for kind in (study.inputs_class, study.settings_class):
         options = studies.options_of(kind)
-        assert set(kind.__dataclass_fields__) - set(options) <= {"names"}  # of the sample's factors
+        undeclared = ["names"] if kind is studies.FamisInputs else []  # of the sample's factors
+        assert [*options, *undeclared] == list(kind.__dataclass_fields__)
         assert all(each.help.endswith(".") for each in options.values())
     for each in studies.options_of(study.settings_class).values():
         if each.default is not studies.REQUIRED:
